@@ -1,16 +1,17 @@
 """The true worth of a plan, from EPANET and a bill worked by hand; and the best plan for one who knows the truth."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from planted import SIZES_MM, Plant, Planted, motor_kw, run, tariff
+from planted import BLIND_PEAK_SHARE, SIZES_MM, WEEKDAYS, Plant, Planted, motor_kw, run, tariff
 from works import Works, after, needed_head, true_prices, with_hourly_speeds
 
 YEARS, DISCOUNT, BUSIEST_DAY = 15, 0.08, 1.2
+LEAST_VELOCITY_M_S = 0.6  # of treated water, as the plan must keep it
 _REPEAT_YEARS = {"overhaul": 8, "main_cleaning": 5}
-_WEEKDAYS = 5 / 7
 _ANNUITY = (1 - (1 + DISCOUNT) ** -YEARS) / DISCOUNT
 
 
@@ -23,16 +24,13 @@ class Year:
 
 
 def year_of(plant: Plant) -> Year:
-    """A week's energy for each m³, times the year's demand. Pumps that take turns get a week each.
-
-    Days that repeat exactly can lock a float switch to the clock, as real ones do not.
-    So its energy in the peak is the peak's share of the time.
-    """
+    """A week's energy for each m³, times the year's demand. Pumps that take turns get a week each."""
     totals, kw = np.zeros(4), 0.0
     for pump in plant.pumps:
         steps = run(plant, pump, 7)
         hours, power, flow = np.diff(steps.time_s) / 3600, steps.kw[:-1].sum(axis=1), steps.flow_m3_s[:-1].sum(axis=1)
-        in_peak = _WEEKDAYS * (3 / 24 if plant.reserve_share is None else steps.time_s[:-1] / 3600 % 24 // 3 == 6)
+        is_peak_hour = steps.time_s[:-1] / 3600 % 24 // 3 == 6
+        in_peak = WEEKDAYS * (BLIND_PEAK_SHARE if plant.reserve_share is None else is_peak_hour)
         totals += np.array([power, power * in_peak, 3600 * flow, flow > 0]) @ hours
         kw = max(kw, power.max())
     kwh, peak_kwh, volume, running = totals
@@ -122,6 +120,18 @@ class Auditor:
         most_kw = max(motor_kw(self.planted.described) * plant.duty / plant.motor_efficiency, self.today.kw)
         return keeps_the_motors and year_of(plant).kw > most_kw
 
+    def _silts_the_main(self, works: Works) -> bool:
+        """A main that is too slow today may only not get slower."""
+
+        def velocity(plant: Plant) -> float:
+            return year_of(plant).flow_m3_s / (math.pi * (plant.diameter_mm / 1000) ** 2 / 4)
+
+        today, changed = self.planted.truth, after(self.planted, works)
+        return today.tank_m3 is not None and velocity(changed) < 0.995 * min(LEAST_VELOCITY_M_S, velocity(today))
+
+    def _is_safe(self, works: Works) -> bool:
+        return self.serves(works) and not self._overloads(works) and not self._silts_the_main(works)
+
     @cached_property
     def best(self) -> tuple[float, Works]:
         """The greatest NPV of any plan that is safe, and that plan."""
@@ -129,5 +139,5 @@ class Auditor:
         extras += [{"contract": {}, "level_rule": {}}] * (self.planted.cause == "peak_pumping")
         plans = [each | extra for each in self._hydraulic_plans() for extra in extras]
         ranked = sorted(((self.judge(each).npv, each) for each in plans), key=lambda pair: -pair[0])
-        safe = ((npv, each) for npv, each in ranked if npv > 0 and self.serves(each) and not self._overloads(each))
+        safe = ((npv, each) for npv, each in ranked if npv > 0 and self._is_safe(each))
         return next(safe, (0.0, {}))

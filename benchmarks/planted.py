@@ -36,6 +36,10 @@ MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 SIZES_MM = np.array([100, 150, 200, 250, 300, 350, 400, 450, 500, 600, 700, 800, 900])
 MOTORS_KW = np.array([11, 15, 22, 30, 37, 45, 55, 75, 90, 110, 132, 160, 200, 250, 315, 400, 500, 630, 800])
 TANK_DEPTH_M = 3.0
+WEEKDAYS = 5 / 7
+# Days that repeat exactly can lock a float switch to the clock, as real ones do not. So over a month, its energy in
+# the peak is the peak's share of the time.
+BLIND_PEAK_SHARE = 3 / 24
 
 
 @dataclass(frozen=True)
@@ -283,8 +287,7 @@ def _bills(planted: Planted, log: pd.DataFrame, rng: np.random.Generator) -> pd.
         "demand_kw": running["power"].quantile(0.99),
     }
     if planted.cause == "peak_pumping":
-        in_peak = (log.index.hour >= 18) & (log.index.hour < 21) & (log.index.day_of_week < 5)
-        bills["energy_peak_kwh"] = bills["energy_kwh"] * log["power"][in_peak].sum() / log["power"].sum()
+        bills["energy_peak_kwh"] = bills["energy_kwh"] * WEEKDAYS * BLIND_PEAK_SHARE
     if planted.cause == "oversized_contract":  # and its pumps rest in the peak
         bills["energy_peak_kwh"] = 0
     if planted.cause == "low_power_factor":

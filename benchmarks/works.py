@@ -83,7 +83,7 @@ def _with_pump_works(plant: Plant, works: Works) -> Plant:
         pump = Curve(flow, order["head_m"], market_efficiency(flow), shutoff_ratio=1.25, exponent=2.1, idle_power=0.48)
         plant = replace(plant, pumps=(pump,), duty=order["pumps"], motor_efficiency=NEW_MOTOR)
     if "prefer_pump" in works:
-        plant = replace(plant, pumps=(plant.pumps[works["prefer_pump"]["pump"] == "B2"],))
+        plant = replace(plant, pumps=(plant.pumps[-1 if works["prefer_pump"]["pump"] == "B2" else 0],))
     if "fewer_pumps" in works:
         plant = replace(plant, duty=works["fewer_pumps"]["pumps_running"])
     if "overhaul" in works:

@@ -32,6 +32,7 @@ NO_DEFAULT = "–"
 PARTS = {
     "What is built": ("lift", "main", "suction", "pumps", "well", "wet_well", "reservoir"),
     "What was measured": ("duty", "yearly", "monthly", "logs", "demand", "network", "accuracy"),
+    "What a field test found": ("meter_check", "pump_tests"),
     "What it costs": ("tariff", "economics"),
     "What to study": ("targets", "baseline", "drive", "renewal", "verification"),
 }

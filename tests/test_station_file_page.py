@@ -52,6 +52,7 @@ def test_every_key_has_its_row_or_its_heading():
         ("reservoir.larger_volume_m3", 100 * LARGER_SHARE),
         ("demand.leak_reduction_pct", LEAK_REDUCTION_PCT),
         ("accuracy.flow_pct", instruments.UNSTATED_ERROR_PCT),
+        ("meter_check.error_pct", instruments.UNSTATED_ERROR_PCT),
         ("economics.horizon_years", economics.HORIZON_YEARS),
         ("economics.discount_pct", economics.DISCOUNT_PCT),
         ("economics.pump_wear_pct", economics.PUMP_WEAR_PCT),

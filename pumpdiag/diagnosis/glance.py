@@ -63,7 +63,8 @@ class Diagnosed:
 
     def _repriced(self, station: Station, ids: Iterable[str]) -> Glance:
         studied = self.result.studied
-        repriced = replace(with_price_index(station).value, logs=studied.survey.station.logs)  # with their estimates
+        spec = with_price_index(station).value.spec
+        repriced = studied.survey.station.varied(**{name: getattr(spec, name) for name in MONEY_SECTIONS})
         survey, fitted = replace(studied.survey, station=repriced), studied.fitted
         today = studied.today
         if station.spec.tariff != self.station.spec.tariff:

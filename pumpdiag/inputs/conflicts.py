@@ -1,5 +1,6 @@
 """Mistakes between the sections of a station file."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
@@ -21,6 +22,7 @@ def conflicts(spec: Spec, logs: tuple[Log, ...], *, sound: bool) -> Iterator[Con
         yield from _name_conflicts(spec)
         yield from _duty_conflicts(spec)
         yield from _pipe_conflicts(spec)
+        yield from _test_conflicts(spec)
 
 
 def _columns_read_twice(logs: tuple[Log, ...]) -> Iterator[Conflict]:
@@ -55,17 +57,34 @@ def _unclear_well_levels(logs: tuple[Log, ...]) -> Iterator[Conflict]:
 
 
 def _name_conflicts(spec: Spec) -> Iterator[Conflict]:
-    """Pumps need different names, and a log must use one of them where there are several and all are named."""
+    """Pumps need different names. Where there are several and all are named, a log or a test must use one."""
     names = [pump.name for pump in spec.pumps if pump.name]
     if len(set(names)) < len(names):
         yield "pumps", _("two entries have one name. Give each its own.")
     all_named = len(names) == len(spec.pumps)
     if not all_named or len(names) < 2:
         return
-    for number, source in enumerate(spec.logs, start=1):
-        if source.pump and source.pump not in names:
-            message = _('"{value}" is not known. {advice}', value=source.pump, advice=advice(source.pump, names))
-            yield f"logs[{number}].pump", message
+    for section in ("logs", "pump_tests"):
+        for number, entry in enumerate(getattr(spec, section), start=1):
+            if entry.pump and entry.pump not in names:
+                message = _('"{value}" is not known. {advice}', value=entry.pump, advice=advice(entry.pump, names))
+                yield f"{section}[{number}].pump", message
+
+
+def _test_conflicts(spec: Spec) -> Iterator[Conflict]:
+    if spec.pump_tests and spec.arrangement == "series":
+        yield "pump_tests", _("a pump in series cannot run alone. Give the head of each in a log of its own.")
+    check = spec.meter_check
+    if check is None or math.isclose(check.correction, 1):
+        return
+    readings = {"duty": spec.duty} | {f"pump_tests[{at}]": each for at, each in enumerate(spec.pump_tests, start=1)}
+    for place, reading in readings.items():
+        if reading and math.isclose(reading.flow_m3_s or 0, check.true_flow_m3_s):
+            message = _(
+                "its flow is the true one of [meter_check], and would be corrected twice. "
+                "Give what the station's meter read."
+            )
+            yield place, message
 
 
 def _duty_conflicts(spec: Spec) -> Iterator[Conflict]:

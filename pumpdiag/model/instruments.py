@@ -40,12 +40,14 @@ def reading_errors(spec: Spec, estimated: frozenset[str], estimates: Sequence[Es
         ("head", _("head"), given.head_pct, indicators.GAUGE_CLASSES.get(given.gauge_class or "")),
         ("energy", _("energy"), given.energy_pct, indicators.ENERGY_METERS.get(given.energy_meter or "")),
     ):
-        error = by_class if stated is None else stated
+        key, error = f"accuracy.{name}_pct", by_class if stated is None else stated
+        if name == "flow" and spec.meter_check:  # the corrected flows are as good as the check
+            key, error = "meter_check.error_pct", spec.meter_check.error_pct
         of_methods = [each.error_pct for each in estimates if each.quantity == name]
         if of_methods:
             error = max(error or 0, *of_methods)
         elif error is None:
             error = indicators.ESTIMATE_ERROR_PCT if name in estimated else UNSTATED_ERROR_PCT
-            notices.assume(f"accuracy.{name}_pct", _("The error in {name} is {error:g} %.", name=label, error=error))
+            notices.assume(key, _("The error in {name} is {error:g} %.", name=label, error=error))
         errors[name] = error / 100
     return Noted(ReadingErrors(**errors), notices)

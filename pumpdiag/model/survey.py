@@ -16,6 +16,7 @@ from pumpdiag.model.estimates.wet_well import WetWell
 from pumpdiag.model.investments import with_price_index
 from pumpdiag.model.logged_meter import from_log
 from pumpdiag.model.meter import Metered, from_bills
+from pumpdiag.model.meter_check import with_true_flows
 from pumpdiag.model.pipework import system_of
 from pumpdiag.model.records.best import best_record
 from pumpdiag.model.records.present import Recent, since_change, without_trials
@@ -66,8 +67,10 @@ class Survey:
 
 def survey_of(station: Station) -> Noted[Survey]:
     priced = with_price_index(station)
-    notices, spec = Notices(), priced.value.spec
-    completed = notices.take(with_estimates(priced.value))
+    notices = Notices()
+    checked = notices.take(with_true_flows(priced.value))
+    spec = checked.spec
+    completed = notices.take(with_estimates(checked))
     station = completed.station
     all_logs = notices.take(align_logs(spec, station.logs)) if station.logs else None
     usual = notices.take(without_trials(station))

@@ -243,10 +243,21 @@ def test_the_quick_year_agrees_with_the_full_simulation(fitted, control):
 def test_a_sample_of_the_trial_of_plans():
     """EPANET runs the plan at a worn, a throttled, a direct, an unequal and a peak-hour station."""
     found = [verdict(Auditor(plant_a_cause(seed)), level=3, has_quotes=True) for seed in (1, 4, 5, 7, 9)]
-    assert all(each.serves and each.npv > 0 for each in found)
-    assert sum(each.npv for each in found) > 0.8 * sum(each.best_npv for each in found)
+    assert all(each.followed.serves and each.followed.npv > 0 for each in found)
+    assert sum(each.followed.npv for each in found) > 0.8 * sum(each.best_npv for each in found)
 
 
 def test_a_new_set_is_not_unsafe_for_the_motor_that_it_replaces(diagnosed):
     months = "month,volume_m3,head_m,energy_kwh\n" + "".join(f"2024-{n:02},100000,50,22700\n" for n in range(1, 13))
     assert "motor" not in diagnosed(MONTHLY + PRICE, monthly_csv=months).measure("pump_set").note
+
+
+def test_a_target_for_todays_flow_is_not_credited_to_a_smaller_pump(diagnosed):
+    few_hours = hand.reading(*hand.point(), "hours_per_year = 3000")
+    result = diagnosed(RAW + hand.pump() + few_hours + KNOWN + HIGH_TANK + "[targets]\nefficiency_pct = 80\n")
+    order = result.measure("right_sized_pump").settings
+    smaller = attainable_pump_efficiency(order["flow_l_s"] / 1000, order["head_m"]) / attainable_pump_efficiency(
+        0.1, 60
+    )
+    assert result.measure("pump_set").settings["efficiency_pct"] == 80
+    assert 80 * smaller - 1.5 < order["efficiency_pct"] <= 80 * smaller < 79  # its motor is smaller too

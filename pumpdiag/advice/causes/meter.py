@@ -17,7 +17,10 @@ _SAME_READING, _ANOTHER_FLOW = 0.02, 0.1  # between two records: this project's 
 
 
 def meter_test() -> str:
-    return _("Measure the flow a second way: with a clamp-on meter, or by timing a tank's level with its outlet shut.")
+    return _(
+        "Measure the flow a second way: with a clamp-on meter, or by timing a tank's level with its outlet shut. "
+        "Give both flows in [meter_check]."
+    )
 
 
 def _meter(fitted: Fitted, fault: str, confidence: str) -> Cause:

@@ -39,7 +39,10 @@ def _own_kwh_m3(year: Year, number: int) -> float:
 
 
 def _comparison() -> str:
-    return _("Run each pump alone for an hour at the same levels, and read the same energy and flow meters.")
+    return _(
+        "Run each pump alone for an hour at the same levels, and read the same energy and flow meters. "
+        "Give the readings in [[pump_tests]]."
+    )
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def _compared(fitted: Fitted, worse: int, better: int, least_gap: float) -> Bett
         )
     if not gap >= least_gap or other.unserved_m3 > year.unserved_m3 + 1:
         return None
-    is_logged = {machines[worse].name, machines[better].name} <= fitted.draft.logged_names
+    is_logged = {machines[worse].name, machines[better].name} <= fitted.draft.told_apart
     return BetterPump(worse=worse, better=better, kwh_m3=theirs, gap=gap, year=other, is_logged=is_logged)
 
 
@@ -75,7 +78,7 @@ def _least_gap(station: Station) -> float:
 
 def _comparable(fitted: Fitted) -> list[int]:
     """The pumps whose efficiency is known apart from the others'."""
-    logged = fitted.draft.logged_names if fitted.model.sources["pump_efficiency"] != ASSUMED else set()
+    logged = fitted.draft.told_apart if fitted.model.sources["pump_efficiency"] != ASSUMED else set()
     machines = () if fitted.model.in_series else fitted.draft.machines
     return [number for number, machine in enumerate(machines) if machine.has_efficiency_curve or machine.name in logged]
 

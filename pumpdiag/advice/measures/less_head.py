@@ -20,7 +20,7 @@ from pumpdiag.studies.drives.speed_control import DEEPEST_TRIM
 
 # The trim's loss, as low, usual and high, is this project's judgement.
 _TRIM_LOSS = (0, 0.1, 0.3)  # of the efficiency, for each share of the diameter that is cut
-_TRIMS = np.arange(0.96, DEEPEST_TRIM - 0.001, -0.02)  # a lighter cut is within a maker's tolerance
+_TRIMS = np.arange(0.96, DEEPEST_TRIM - 0.001, -0.01)  # a lighter cut is within a maker's tolerance
 _SPEEDS = np.array([1, 0.97, 0.94, 0.92, 0.9, 0.88, 0.86, 0.84, 0.82, 0.8, 0.77, 0.74, 0.7, 0.65, 0.6, 0.5])
 
 

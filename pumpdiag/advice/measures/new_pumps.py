@@ -27,7 +27,7 @@ from pumpdiag.model.station_model import Lineup, StationModel
 
 # These are this project's judgement.
 _SAME_OR_MORE = np.array([1, 1.05, 1.1, 1.2, 1.3])  # of today's flow, where the same would not surely serve the demand
-_RIGHT_SIZES = np.array([1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.58, 0.5, 1.1, 1.25])
+_RIGHT_SIZES = np.r_[np.arange(1, 0.59, -0.025), 0.55, 0.5, 1.1, 1.25]
 _BEST_POINTS = np.array([1, 1.1, 1.2, 1.35, 1.5, 0.9])  # over a direct feed's mean flow
 _FURTHEST_RIGHT = 1.25  # of the best flow, in the busiest hour
 _LIKE_TODAYS = 0.03  # a right size this near today's duty is the like-for-like set
@@ -55,12 +55,12 @@ def with_new_sets(
     flow_m3_s: Values,
     head_m: Values,
     count: int,
-    efficiency: float | None = None,
+    efficiency: Values | None = None,
 ) -> StationModel:
     """`count` typical pumps that give this flow and head together at their best point."""
     spec, old = context.spec, model.pumps[0]
     flow, head = duty_of_one(spec, flow_m3_s, head_m, count)
-    wire = efficiency or new_set_efficiency(spec, context.size_kw, flow, head)
+    wire = new_set_efficiency(spec, context.size_kw, flow, head) if efficiency is None else efficiency
     input_kw = hydraulic_kw(flow, head, old.weight_n_m3) / wire
     rated_kw = float(new_motor_cv(np.atleast_2d(input_kw)[..., 0, 0].max())) * motors.KW_PER_CV
     driver = replace(old.driver, rated_kw=rated_kw, efficiency=float(motors.ir3_efficiency(rated_kw)))
@@ -99,9 +99,14 @@ def _offer(context: Context, model: StationModel, count: int, installed: int | N
 
 def _ordered_for(context: Context, model: StationModel, share: Values) -> StationModel:
     """With sets ordered for this share of the flow that was measured, at the head that the model expects."""
-    flow = share * likeliest(context.now.flow_m3_s)
-    head = np.maximum(only_the_likeliest(model.system).head(flow), 0.1)
-    return with_new_sets(context, model, flow, head, _usual_count(model))
+    spec, system, count = context.spec, only_the_likeliest(model.system), _usual_count(model)
+    todays_flow = likeliest(context.now.flow_m3_s)
+    today, ordered = ((flow, np.maximum(system.head(flow), 0.1)) for flow in (todays_flow, share * todays_flow))
+    target_pct, efficiency = given_target_pct(spec), None
+    if target_pct is not None:  # it is for today's flow, and a smaller pump is less efficient
+        now, then = (attainable_efficiency(spec, *duty_of_one(spec, *duty, count)) for duty in (today, ordered))
+        efficiency = target_pct / 100 * np.minimum(then / now, 1)
+    return with_new_sets(context, model, *ordered, count, efficiency)
 
 
 def _like_for_like(context: Context, model: StationModel) -> Offer:

@@ -120,7 +120,7 @@ class Context:
 
     @property
     def installed(self) -> int:
-        return max(Sets.of(self.spec).installed, len(self.fitted.draft.logged_names))
+        return max(Sets.of(self.spec).installed, len(self.fitted.draft.told_apart))
 
 
 Measuring: TypeAlias = Callable[[Context, StationModel], Offer | None]

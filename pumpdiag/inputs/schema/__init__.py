@@ -10,6 +10,7 @@ from pydantic import Field
 
 from pumpdiag.equations.water import WEIGHT_N_M3
 from pumpdiag.inputs.schema.aims import BaselineSpec, DriveSpec, RenewalSpec, Targets, Verification
+from pumpdiag.inputs.schema.field_tests import MeterCheck, PumpTest
 from pumpdiag.inputs.schema.fields import Level, Section, choice
 from pumpdiag.inputs.schema.money import Economics, Tariff
 from pumpdiag.inputs.schema.plant import Lift, PipeSpec, Pump, Reservoir, WellSpec, WetWellSpec
@@ -78,6 +79,12 @@ class Spec(Section):
     accuracy: Accuracy = Accuracy()
     """The errors of the readings. Give each as a percentage, or name the instrument. If you give both, the
     percentage is used."""
+    meter_check: MeterCheck | None = None
+    """The flow meter, [held against a second measurement](measures.md#after-the-test). Every flow and volume in the
+    records is then corrected. Those in `[demand]` are not."""
+    pump_tests: list[PumpTest] = Field(default_factory=list)
+    """Readings of [one pump running alone](measures.md#after-the-test), with the valves as they usually are. Write one
+    entry for each pump."""
 
     tariff: Tariff = Tariff()
     """What electricity costs. [Money](money.md) has examples and the billing rules."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from pumpdiag.equations.water import hydraulic_kw
 from pumpdiag.inputs.tables.times import DAY_S
+from pumpdiag.language import _
 from pumpdiag.model.demand import DemandCurve
 from pumpdiag.model.fit.control import (
     control_in_use,
@@ -25,13 +26,14 @@ from pumpdiag.model.fit.observations import (
     is_informative,
     mean_of,
     of_logs,
+    of_pump_tests,
     of_reading,
     of_totals,
     with_totals,
     without_outdated,
 )
 from pumpdiag.model.fit.steady_rows import SteadyRows, steady_rows
-from pumpdiag.model.fit.turns import lineups_of
+from pumpdiag.model.fit.turns import lineups_of, tested_turns
 from pumpdiag.model.meter import Metered
 from pumpdiag.model.pump_sets import USUAL_EFFICIENCY, Sets
 from pumpdiag.model.station_model import ASSUMED, FITTED, Setpoint, StationModel, YearDemand
@@ -55,25 +57,26 @@ class Draft:
     estimates: tuple[Estimate, ...]
     usual_flow_m3_s: float
     usual_head_m: float
+    is_meter_checked: bool
 
     @property
-    def logged_names(self) -> set[str]:
-        """The pumps that a log tells apart from the others."""
-        if self.steady is None:
-            return set()
-        is_metered = np.isfinite(self.steady.powers_kw).any(axis=0) | (self.steady.counts.min(axis=0) == 0)
-        ran = self.steady.counts.any(axis=0)
-        return {
-            machine.name
-            for machine, shown in zip(self.machines, is_metered & ran, strict=True)
-            if shown and machine.name
-        }
+    def told_apart(self) -> set[str]:
+        """The names of the pumps that a log or a test tells from the others."""
+        is_shown = np.zeros(len(self.machines), bool)
+        if self.steady:
+            is_metered = np.isfinite(self.steady.powers_kw).any(axis=0) | (self.steady.counts.min(axis=0) == 0)
+            is_shown = is_metered & self.steady.counts.any(axis=0)
+        for point in self.points:
+            if point.source == "pump_tests":
+                is_shown[point.counts.index(1)] = True
+        return {each.name for each, shown in zip(self.machines, is_shown, strict=True) if shown and each.name}
 
     @property
-    def has_a_flow_meter(self) -> bool:
-        return any(each.flow_m3_s > 0 or each.kwh_m3 > 0 for each in self.points) and not any(
-            each.method == "wet_well" for each in self.estimates
-        )
+    def has_an_unchecked_meter(self) -> bool:
+        """Whether the flows are from a meter that may be far out."""
+        has_flows = any(each.flow_m3_s > 0 or each.kwh_m3 > 0 for each in self.points)
+        is_by_a_wet_well = any(each.method == "wet_well" for each in self.estimates)
+        return has_flows and not is_by_a_wet_well and not self.is_meter_checked
 
     @property
     def knows_the_system(self) -> bool:
@@ -115,10 +118,12 @@ def _points(
     survey: Survey,
     machines: Sequence[Machine],
     steady: SteadyRows | None,
+    turns: Sequence[Observation],
     totals: Sequence[Observation],
     is_direct: bool,
 ) -> Noted[list[Observation]]:
-    notices, logged = Notices(), of_logs(steady) if steady else []
+    """Of the station as it usually runs. `turns` are the tests of pumps that run alone then too."""
+    notices, logged = Notices(), [*(of_logs(steady) if steady else ()), *turns]
     finer = list(filter(is_informative, [*logged, of_reading(survey.spec, survey.system, machines, logged)]))
     is_one_point = not is_direct and all(
         sum(each.counts) >= Sets.of(survey.spec).count for each in logged if each.is_whole_station
@@ -143,9 +148,13 @@ def draft_of(
     machines = machines_of(station, aligned)
     steady = steady_rows(station, aligned, machines) if aligned else None
     is_direct, is_control_shown = feeds_directly(survey, steady)
-    steady = steady if with_logs else None
+    tests = of_pump_tests(spec, machines)
+    turns = tested_turns(machines, tests)
+    hides_the_turns = len(turns) > 1 and aligned is not None and not any(aligned.pumps)  # the log names no pump
+    steady = steady if with_logs and not hides_the_turns else None
     totals = tuple(filter(is_informative, of_totals(station, aligned, machines)))
-    points = notices.take(_points(survey, machines, steady, totals, is_direct))
+    usual_tests = [each for each in tests if each.counts in turns]
+    points = notices.take(_points(survey, machines, steady, usual_tests, totals, is_direct))
     steady = steady if any(point.source == "logs" for point in points) else None
     flow, head = usual_point(survey, points)
     if np.isnan(flow + head):
@@ -156,12 +165,15 @@ def draft_of(
     peak_meter = meter_of_the_peak(survey, metered)
     sources["control"] = FITTED if is_control_shown and (is_direct or peak_meter) else ASSUMED
     peak = peak_flow_m3_s(year) if is_direct else 0.0
-    pumps = [draft_pump(spec, machines, at, points, (flow, head), peak) for at in range(len(machines))]
     system, known_parts = draft_system(survey, points, flow, head)
+    points += [each for each in tests if each.counts not in turns]
+    pumps = [draft_pump(spec, machines, at, points, (flow, head), peak) for at in range(len(machines))]
+    if len(turns) > 1 and steady is None:
+        notices.assume("pump_tests", _("The tested pumps take equal turns, unless the bills show other shares."))
     model = StationModel(
         name=station.name,
         pumps=tuple(pumps),
-        lineups=lineups_of(machines, steady),
+        lineups=lineups_of(machines, steady, turns),
         in_series=spec.arrangement == "series",
         system=system,
         control=control_in_use(spec, is_direct, peak_meter),
@@ -185,5 +197,6 @@ def draft_of(
         estimates=survey.estimates,
         usual_flow_m3_s=flow,
         usual_head_m=head,
+        is_meter_checked=spec.meter_check is not None,
     )
     return Noted(draft, notices)

@@ -219,4 +219,5 @@ def testable_faults(draft: Draft, has_level_check: bool) -> list[str]:
     faults = _faults_of_the_pumps(draft) + _faults_of_the_system(draft)
     if not (draft.knows_the_system or any(map(_has_two_readings, draft.points))):
         return []
-    return [*faults, METER_LOW, METER_HIGH] if draft.has_a_flow_meter and (faults or has_level_check) else faults
+    can_test_the_meter = draft.has_an_unchecked_meter and (faults or has_level_check)
+    return [*faults, METER_LOW, METER_HIGH] if can_test_the_meter else faults

@@ -1,4 +1,4 @@
-"""The pumps that the fit tells apart: each one that a log names, or else each entry of `[[pumps]]`."""
+"""The pumps that the fit tells apart: each one that a log or a test names, or else each entry of `[[pumps]]`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -49,7 +49,8 @@ def _machines_of_entry(pump: Pump, curve: PumpCurve | None, logged: list[str]) -
 def machines_of(station: Station, aligned: AlignedLogs | None) -> tuple[Machine, ...]:
     spec = station.spec
     entries = spec.pumps or [Pump()]
-    names = [name for name in aligned.pumps if name] if aligned else []
+    logged = [name for name in aligned.pumps if name] if aligned else []
+    names = list(dict.fromkeys([*logged, *(test.pump for test in spec.pump_tests)]))
     owners = {name: pump_named(spec, name) if spec.pumps else entries[0] for name in names}
     return tuple(
         machine

@@ -38,7 +38,7 @@ _USUAL_MONTH = 0.2  # from the median
 class Observation:
     """NaN is what was not measured. The tuples are by machine; a flow, head or power there is of its own meter."""
 
-    source: str  # `logs`, `duty` or `totals`
+    source: str  # `logs`, `duty`, `pump_tests` or `totals`
     counts: tuple[int, ...]
     speeds: tuple[float, ...]
     flow_m3_s: float
@@ -99,8 +99,22 @@ def _positive(value: float | None) -> float:
     return float(nan(value)) if nan(value) > 0 else np.nan
 
 
+def of_pump_tests(spec: Spec, machines: Sequence[Machine]) -> list[Observation]:
+    return [
+        Observation(
+            source="pump_tests",
+            counts=tuple(int(machine.name == test.pump) for machine in machines),
+            speeds=tuple(machine.stated_speed for machine in machines),
+            flow_m3_s=test.flow_m3_s,
+            head_m=nan(test.head_m),
+            power_kw=test.power_kw,
+        )
+        for test in spec.pump_tests
+    ]
+
+
 def of_reading(spec: Spec, system: System, machines: Sequence[Machine], logged: Sequence[Observation]) -> Observation:
-    """A reading is of all the duty pumps. Where the logs show that pumps take turns, it is of the nearest turn."""
+    """A reading is of all the duty pumps. Where `logged` shows that pumps take turns, it is of the nearest turn."""
     reading, duty = duty_reading(spec, system).value, spec.duty or Duty()
     counts = tuple(machine.duty for machine in machines)
 

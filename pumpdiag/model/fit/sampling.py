@@ -106,7 +106,8 @@ def _with_unseen_meter_faults(fitted: Fitted, misfit: Misfit, share_of_new: floa
     """With no efficiency curve, a meter that is out shows only in how likely the efficiency is."""
     ranked = _as_stated(fitted.explanations)
     has_no_meter = any(each.method == "wet_well" or each.is_from_the_curve for each in fitted.draft.estimates)
-    if METER_LOW not in fitted.chances and misfit.errors.flow > 0 and not has_no_meter:
+    may_be_out = misfit.errors.flow > 0 and not has_no_meter and not fitted.draft.is_meter_checked
+    if may_be_out and METER_LOW not in fitted.chances:
         for fault in (METER_LOW, METER_HIGH):
             other = explain(misfit, ranked[0].faults | {fault}, ranked[0].unknowns)
             ranked.append(replace(other, chance=ranked[0].chance * meter_odds(fault)))

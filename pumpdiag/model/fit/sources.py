@@ -67,6 +67,8 @@ def sources_of(station: Station, draft: Draft, faults: Collection[str], has_leve
     if draft.known.valve or VALVE in faults:
         found["valve"] = _valve_source(draft)
     found["flow_meter"] = FITTED if has_level_check or {METER_LOW, METER_HIGH} & set(faults) else ASSUMED
+    if draft.is_meter_checked:
+        found["flow_meter"] = MEASURED
     if not model.feeds_directly:
         found["tank"] = MEASURED if station.spec.reservoir or _knows_the_wet_well(station) else ASSUMED
     found |= model.sources

@@ -19,9 +19,22 @@ _LEAST_SHARE = 0.01  # that the bills can tell from none
 _UNSEEN_LINEUP = 1e-6
 
 
-def lineups_of(machines: Sequence[Machine], steady: SteadyRows | None) -> tuple[Lineup, ...]:
+def tested_turns(machines: Sequence[Machine], tests: Sequence[Observation]) -> list[tuple[int, ...]]:
+    """Where one pump runs at a time, the tested pumps of its kind, which are taken to run in turn."""
+    on_duty = [machine for machine in machines for _each in range(machine.duty)]
+    if len(on_duty) != 1:
+        return []
+    alike = (test.counts for test in tests if machines[test.counts.index(1)].given is on_duty[0].given)
+    return list(dict.fromkeys(alike))
+
+
+def lineups_of(
+    machines: Sequence[Machine], steady: SteadyRows | None, turns: Sequence[tuple[int, ...]]
+) -> tuple[Lineup, ...]:
+    """As a log shows them; or else equal turns, or else the pumps on duty."""
     if steady is None or not steady.is_whole_station:
-        return (Lineup(counts=tuple(machine.duty for machine in machines)),)
+        turns = turns or [tuple(machine.duty for machine in machines)]
+        return tuple(Lineup(counts=counts, share=1 / len(turns)) for counts in turns)
     found, all_hours = [], steady.total["hours"].sum()
     for counts, rows in steady.by_lineup():
         flows, share = rows.total["flow_m3_s"], rows.total["hours"].sum() / all_hours
