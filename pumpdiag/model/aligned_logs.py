@@ -56,7 +56,7 @@ def control_of(spec: Spec, log: Log) -> str | None:
 def _common_axis(logs: Sequence[Log]) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The axis cut at every log's edges, and each log's readings along it."""
     frames = [log.frame for log in logs]
-    if all(frame[list(_AXIS)].equals(frames[0][list(_AXIS)]) for frame in frames[1:]):
+    if all(np.array_equal(frame[key], frames[0][key]) for frame in frames[1:] for key in _AXIS):
         return frames[0][list(_AXIS)], [frame.drop(columns=list(_AXIS)).assign(covered=1.0) for frame in frames]
     edges = np.unique(np.concatenate([edge for f in frames for edge in (f["start_s"], f["start_s"] + f["held_s"])]))
     start, wall, along = edges[:-1], np.full(len(edges) - 1, np.nan), []
@@ -189,19 +189,20 @@ def _whole_station(spec: Spec, axis: pd.DataFrame, pumps: Frames, logged: Frames
         share = next((column_of(frame, "run_share") for frame in logged.values() if "run_share" in frame), 1)
         head = notices.take(modelled_head(levels, first_known(ratio(flow, share), flow), spec))
     hydraulic = np.where(flow == 0, 0, hydraulic_kw(flow, head, spec.specific_weight_n_m3))
-    total = axis.assign(
-        hours=axis["held_s"].to_numpy() / 3600,
-        on=on,
-        flow_m3_s=flow,
-        power_kw=power,
-        head_m=head,
-        valve_m=_across(pumps, "valve_m"),
-        running=running,
-        rated_kw=rated,
-        hydraulic_kw=hydraulic,
-        metered=flow_whole & power_whole,
-        matched=flow_whole & power_whole & (on == 1) & ~np.isnan(hydraulic + head),
-    )
+    columns = {
+        "hours": axis["held_s"].to_numpy() / 3600,
+        "on": on,
+        "flow_m3_s": flow,
+        "power_kw": power,
+        "head_m": head,
+        "valve_m": _across(pumps, "valve_m"),
+        "running": running,
+        "rated_kw": rated,
+        "hydraulic_kw": hydraulic,
+        "metered": flow_whole & power_whole,
+        "matched": flow_whole & power_whole & (on == 1) & ~np.isnan(hydraulic + head),
+    }
+    total = pd.DataFrame({key: axis[key].to_numpy() for key in _AXIS} | columns, axis.index, copy=False)
     for frame in pumps.values():
         if frame["head_m"].isna().all() and spec.arrangement == "parallel":
             frame["head_m"] = head
@@ -262,9 +263,9 @@ def running_hours(frame: pd.DataFrame, hours: Values) -> Array:
 
 def _across(pumps: Frames, key: str) -> Array:
     """The mean over the pumps that run, weighted by their flow. It is unknown where one of them lacks its reading."""
-    frames = [frame for frame in pumps.values() if frame[key].notna().any()] or list(pumps.values())
-    if len(frames) == 1:
-        return frames[0][key].to_numpy()
-    weights = np.array([np.nan_to_num(frame["flow_m3_s"]) + 1e-9 * (frame["on"] == 1) for frame in frames])
-    values = np.array([frame[key] for frame in frames])
+    frames = [frame for frame in pumps.values() if not np.isnan(column_of(frame, key)).all()]
+    if len(frames) <= 1:
+        return column_of(frames[0] if frames else next(iter(pumps.values())), key)
+    values, flows, on = (np.array([column_of(frame, name) for frame in frames]) for name in (key, "flow_m3_s", "on"))
+    weights = np.nan_to_num(flows) + 1e-9 * (on == 1)
     return ratio(np.where(weights > 0, values * weights, 0).sum(axis=0), weights.sum(axis=0))

@@ -1,9 +1,12 @@
 """What one pump's logged readings say: whether it ran, at what speed, and against what head."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from pumpdiag.equations.water import Array, Numbers, Values, gauge_head
+from pumpdiag.inputs.logs.reader import Log
 from pumpdiag.inputs.logs.signals import usual_high
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.inputs.schema.plant import Pump
@@ -30,6 +33,15 @@ def first_known(*options: Values) -> Array:
     for option in options[1:]:
         values = np.where(np.isnan(values), np.nan if option is None else option, values)
     return values
+
+
+def source_levels(logs: Sequence[Log]) -> tuple[Array, Array]:
+    """Every logged level of the source, after its time. They are in order, with one for each time."""
+    frames = [log.frame for log in logs if "suction_level_m" in log.frame]
+    time_s, level_m = (np.concatenate([[], *(each[key] for each in frames)]) for key in ("start_s", "suction_level_m"))
+    is_read = ~np.isnan(level_m)
+    times_s, firsts = np.unique(time_s[is_read], return_index=True)
+    return times_s, level_m[is_read][firsts]
 
 
 def is_on(frame: pd.DataFrame, pump: Pump, off_below_kw: float | None = None) -> Array:

@@ -1,6 +1,5 @@
 """A log of power as the utility's meter would have seen it, on the real calendar."""
 
-from calendar import SATURDAY
 from dataclasses import replace
 
 import numpy as np
@@ -15,14 +14,16 @@ from pumpdiag.inputs.schema.money import Tariff
 from pumpdiag.inputs.station import Station
 from pumpdiag.language import _
 from pumpdiag.model.aligned_logs import AlignedLogs
+from pumpdiag.model.log_signals import first_known
 from pumpdiag.model.meter import LEAST_POWER_FACTOR, Metered, contract_of, flag_prices, scaled
-from pumpdiag.model.resampling import resampled
+from pumpdiag.model.resampling import resampled, sum_by
 from pumpdiag.model.tariff import peak_window
 from pumpdiag.notices import Noted
 from pumpdiag.plain import nan
 
 _WHOLE_MONTH = 0.99  # this and the next are this project's judgement
 _SLIVER = 0.02  # of a month: a log that ends just past midnight does not open another bill
+_PERIODS = 3  # off-peak, peak and intermediate
 _DEMAND_INTERVAL_S = 900  # the meter's demand is the highest mean over this time
 
 
@@ -30,11 +31,10 @@ def _period_of(times: pd.DatetimeIndex, tariff: Tariff) -> Values:
     """0 off-peak, 1 peak, 2 the hour each side of it."""
     start, end = peak_window(tariff).value
     country = tariff.holidays or ("BR" if tariff.currency == CURRENCY else "none")
-    exempt = periods.exempt_days(set(times.year), country, november_20=tariff.november_20)
-    working = ((times.day_of_week < SATURDAY) | tariff.peak_on_weekends) & ~times.normalize().isin(
-        pd.DatetimeIndex(exempt)
-    )
-    hour = times.hour + times.minute / 60
+    exempt = periods.exempt_days(np.unique(times.year).tolist(), country, november_20=tariff.november_20)
+    week = "1111111" if tariff.peak_on_weekends else "1111100"
+    working = np.is_busday(times.to_numpy().astype("datetime64[D]"), weekmask=week, holidays=exempt)
+    hour = times.hour.to_numpy() + times.minute.to_numpy() / 60
     return working * np.select([periods.inside(hour, (start, end)), periods.inside(hour, (start - 1, end + 1))], [1, 2])
 
 
@@ -47,8 +47,8 @@ def _kvar(station: Station, aligned: AlignedLogs) -> Array:
                 inside = slice(*np.searchsorted(times_s, log.span_s))
                 rows = np.searchsorted(log.frame["start_s"], times_s[inside], "right") - 1
                 factor[inside] = log.frame["power_factor"].to_numpy()[rows]
-        usable = (factor > LEAST_POWER_FACTOR) & (frame["on"] == 1)
-        kvar += np.nan_to_num(frame["power_kw"] * billing.reactive_ratio(np.where(usable, factor, 1)))
+        usable = (factor > LEAST_POWER_FACTOR) & (frame["on"].to_numpy() == 1)
+        kvar += np.nan_to_num(frame["power_kw"].to_numpy() * billing.reactive_ratio(np.where(usable, factor, 1)))
     return kvar + 0 * aligned.total["power_kw"].to_numpy()
 
 
@@ -57,7 +57,10 @@ def _reactive(station: Station, aligned: AlignedLogs, months: pd.PeriodIndex) ->
 
     The load is inductive, so the hours in which only a capacitive one is charged are free (art. 304).
     """
-    tariff, total = station.spec.tariff, aligned.total.assign(kvar=_kvar(station, aligned))
+    tariff, kvar = station.spec.tariff, _kvar(station, aligned)
+    if not (kvar > 0).any():  # no power factor is known
+        return pd.DataFrame({"excess_kwh": 0.0, "offpeak_kw": 0.0, "peak_kw": 0.0, "factor": np.nan}, months)
+    total = aligned.total.assign(kvar=kvar)
     kwh, kvarh = (resampled(total, key, 3600)["amount"] for key in ("power_kw", "kvar"))
     is_charged = ~periods.inside(kwh.index.hour + 0.5, tariff.capacitive_hours)
     factor = billing.power_factor_of(kwh, kvarh).clip(lower=LEAST_POWER_FACTOR).where(is_charged, 1)
@@ -75,39 +78,48 @@ def _reactive(station: Station, aligned: AlignedLogs, months: pd.PeriodIndex) ->
 
 
 def _share_of_each_month(quarters: pd.DataFrame) -> pd.Series:
-    hours = quarters.groupby("month")["hours"].sum()
+    hours = quarters["hours"].groupby(quarters.index.to_period("M")).sum()
     covered = hours / (24 * hours.index.days_in_month)
     return covered[(covered >= _SLIVER) | (covered == covered.max())]
 
 
+def _cells(times: pd.DatetimeIndex, tariff: Tariff, months: pd.PeriodIndex) -> Array:
+    """Each time's place in a flattened table of months by periods. It is negative for a month that is not listed."""
+    return _PERIODS * months.get_indexer(times.to_period("M")) + _period_of(times, tariff)
+
+
+def _table(cells: Array, amounts: Array, months: pd.PeriodIndex) -> Array:
+    """Sums by month and period, NaN where there is nothing to add."""
+    return sum_by(cells[cells >= 0], amounts[cells >= 0], _PERIODS * len(months)).reshape(-1, _PERIODS)
+
+
 def _logged_usage(tariff: Tariff, quarters: pd.DataFrame, months: pd.PeriodIndex) -> tuple[Usage, Usage]:
     """The months as logged, and as they would be if each period's mean power held for the whole month."""
-
-    def table(values: pd.Series) -> pd.DataFrame:
-        return values.unstack().reindex(index=months, columns=range(3))
-
-    by_period = quarters.groupby(["month", "period"])
-    kwh, logged = table(by_period["amount"].sum()), table(by_period["hours"].sum())
-    most_kw = table(by_period["amount"].max() * 3600 / _DEMAND_INTERVAL_S)
+    cells, amounts = _cells(quarters.index, tariff, months), quarters["amount"].to_numpy()
+    kwh, logged_h = _table(cells, amounts, months), _table(cells, quarters["hours"].to_numpy(), months)
+    most_kw = np.full(kwh.shape, np.nan)
+    np.fmax.at(most_kw.ravel(), cells[cells >= 0], amounts[cells >= 0] * 3600 / _DEMAND_INTERVAL_S)
+    offpeak_kw, peak_kw, intermediate_kw = most_kw.T
+    offpeak, peak, intermediate = np.nan_to_num(kwh).T
     usage = Usage(
-        offpeak_kwh=kwh[0].fillna(0).to_numpy(),
-        peak_kwh=kwh[1].fillna(0).to_numpy(),
-        intermediate_kwh=kwh[2].fillna(0).to_numpy(),
-        offpeak_kw=most_kw[[0, 2]].max(axis=1).fillna(0).to_numpy(),
-        peak_kw=most_kw[1].fillna(0).to_numpy(),
+        offpeak_kwh=offpeak,
+        peak_kwh=peak,
+        intermediate_kwh=intermediate,
+        offpeak_kw=np.nan_to_num(np.fmax(offpeak_kw, intermediate_kw)),
+        peak_kw=np.nan_to_num(peak_kw),
         flag_per_kwh=flag_prices(tariff, months),
         month=months.month.to_numpy(),
     )
     calendar = pd.date_range(months[0].start_time, months[-1].end_time, freq="15min")
-    hours = pd.Series(0.25, calendar).groupby([calendar.to_period("M"), _period_of(calendar, tariff)]).sum()
-    mean_kw = (kwh / logged).apply(lambda column: column.fillna(kwh.sum(axis=1) / logged.sum(axis=1)))
-    whole_kwh = mean_kw * table(hours).fillna(0)
+    whole_h = np.nan_to_num(_table(_cells(calendar, tariff, months), np.full(len(calendar), 0.25), months))
+    months_mean_kw = np.nansum(kwh, axis=1, keepdims=True) / np.nansum(logged_h, axis=1, keepdims=True)
+    offpeak, peak, intermediate = (first_known(kwh / logged_h, months_mean_kw) * whole_h).T
     whole = replace(
         usage,
-        offpeak_kwh=whole_kwh[0].to_numpy(),
-        peak_kwh=whole_kwh[1].to_numpy(),
-        intermediate_kwh=whole_kwh[2].to_numpy(),
-        peak_kw=most_kw[1].fillna(most_kw.max(axis=1)).to_numpy(),
+        offpeak_kwh=offpeak,
+        peak_kwh=peak,
+        intermediate_kwh=intermediate,
+        peak_kw=first_known(peak_kw, usage.offpeak_kw),
     )
     return usage, whole
 
@@ -125,7 +137,6 @@ def from_log(station: Station, aligned: AlignedLogs) -> Noted[Metered | None]:
     if quarters.empty:
         return Noted(None)
     notices = peak_window(tariff).notices
-    quarters = quarters.assign(month=quarters.index.to_period("M"), period=_period_of(quarters.index, tariff))
     covered = _share_of_each_month(quarters)
     months = covered.index
     usage, whole = _logged_usage(tariff, quarters, months)

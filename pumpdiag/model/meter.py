@@ -40,11 +40,11 @@ class Metered:
 
 def contract_of(tariff: Tariff, months: pd.DataFrame) -> Contract:
     def of(*options: str | float | None) -> Array | None:
-        values = pd.Series(np.nan, months.index)
+        values = np.full(len(months), np.nan)
         for option in options:
-            values = values.fillna(months.get(option, np.nan) if isinstance(option, str) else nan(option))
-        values = values.ffill().bfill()
-        return None if values.isna().any() else values.to_numpy()
+            given = months.get(option, np.nan) if isinstance(option, str) else nan(option)
+            values = np.where(np.isnan(values), given, values)
+        return None if np.isnan(values).all() else pd.Series(values).ffill().bfill().to_numpy()
 
     return Contract(
         kw=of("contracted_offpeak_kw", "contracted_kw", tariff.contracted_offpeak_kw, tariff.contracted_kw),

@@ -3,13 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from pumpdiag.equations.water import Values
+from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.tables.times import to_datetimes
 
 
 def total_of(rate: Values, hours: Values) -> float | None:
     amounts = np.asarray(rate * hours)
     return None if np.isnan(amounts).all() else float(np.nansum(amounts))
+
+
+def sum_by(numbers: Values, amounts: Array, count: int) -> Array:
+    """For each of `count` numbered groups, the sum of its known amounts. It is NaN where none is known."""
+    is_known = ~np.isnan(amounts)
+    sums = np.bincount(numbers[is_known], amounts[is_known], count)
+    return np.where(np.bincount(numbers[is_known], minlength=count) > 0, sums, np.nan)
 
 
 def cumulative(total: pd.DataFrame, rate: Values, at_s: Values) -> Values:

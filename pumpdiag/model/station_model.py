@@ -139,11 +139,13 @@ class StationModel:
         """
         return simulate_year(self)
 
-    def replace(self, **changes: float | str | bool) -> "StationModel":
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keywords: float | str | bool) -> "StationModel":
         """The same station with something changed. The model itself stays as it is.
 
         Parameters
         ----------
+        changes : dict, optional
+            The keywords below as a dict, the form in which a station takes its changes.
         speed_pct : float
             Run every pump at this speed, in % of its rated one. It adds no drive: see `drive`.
         impeller_pct : float
@@ -171,6 +173,7 @@ class StationModel:
         >>> model.replace(speed_pct=75).simulate().unserved_m3 > 0
         True
         """
+        changes = {**(changes or {}), **keywords}
         _check(changes)
         model = self
         for key, change in _CHANGES.items():

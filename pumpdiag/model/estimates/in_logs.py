@@ -18,7 +18,15 @@ from pumpdiag.model.estimates import amps
 from pumpdiag.model.estimates.on_curve import READING_ERROR_PCT, OnCurve, flow_on_curve
 from pumpdiag.model.estimates.strokes import running_by_the_level
 from pumpdiag.model.estimates.wet_well import WetWell, estimate_of, flow_from_the_level
-from pumpdiag.model.log_signals import ESTIMATED_COLUMNS, column_of, first_known, is_on, measured_head, speed_of
+from pumpdiag.model.log_signals import (
+    ESTIMATED_COLUMNS,
+    column_of,
+    first_known,
+    is_on,
+    measured_head,
+    source_levels,
+    speed_of,
+)
 from pumpdiag.model.pipework import system_of
 from pumpdiag.model.pump_sets import Sets, as_running, running
 from pumpdiag.model.records.reading import duty_reading
@@ -97,14 +105,6 @@ def _with_well_levels(station: Station) -> Station:
     return replace(station, logs=tuple(logs))
 
 
-def _levels(logs: tuple[Log, ...]) -> tuple[Array, Array]:
-    frames = [log.frame[["start_s", "suction_level_m"]] for log in logs if "suction_level_m" in log.frame]
-    if not frames:
-        return np.zeros(0), np.zeros(0)
-    rows = pd.concat(frames).dropna().drop_duplicates("start_s").sort_values("start_s")
-    return rows["start_s"].to_numpy(), rows["suction_level_m"].to_numpy()
-
-
 def _with_running_by_the_level(logs: tuple[Log, ...], time_s: Array, level_m: Array) -> tuple[Log, ...]:
     runs = pd.Series(running_by_the_level(time_s, level_m), time_s, float)
     return tuple(
@@ -118,7 +118,7 @@ def _with_running_by_the_level(logs: tuple[Log, ...], time_s: Array, level_m: Ar
 def _by_the_wet_well(station: Station) -> Noted[Completed]:
     """A station that has a flow meter keeps it, and the well is only a check on it."""
     notices, spec, logs = Notices(), station.spec, station.logs
-    time_s, level_m = _levels(logs)
+    time_s, level_m = source_levels(logs)
     if spec.wet_well is None or len(time_s) < _LEAST_LEVELS:
         return Noted(Completed(station))
     if all(np.isnan(_on(spec, log)).all() for log in logs):

@@ -1,6 +1,10 @@
-"""Flow from a wet well's level: what the pumps take is what flows in, and what the well loses beside that."""
+"""Flow from a wet well's level: what the pumps take is what flows in, and what the well loses beside that.
 
-from dataclasses import dataclass
+The strokes are worked out for a well of one square metre, where a slope in m/s is a flow in m³/s.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -46,17 +50,26 @@ class WetWell:
     cycles: pd.DataFrame = detail()  # by its start: `pumps`, `flow_l_s`, `inflow_l_s` and `minutes`
 
 
-def lineup_numbers(aligned: AlignedLogs) -> tuple[Array, list[str | None]]:
+@dataclass(frozen=True)
+class _Levels:
+    """The level's readings, and the pumps that ran at each. Two are equal if their numbers are."""
+
+    numbers: bytes  # three rows of floats: the time, the level and the lineup
+    names: tuple[str | None, ...]  # of the pumps
+    wall_minus_even_s: float
+
+
+def _lineup_numbers(aligned: AlignedLogs) -> tuple[Array, list[str | None]]:
     """For each row a number, whose bits say which of the pumps ran. It is NaN where that is not known."""
     states = {name: frame["on"].to_numpy() for name, frame in aligned.pumps.items() if frame["on"].notna().any()}
     bits = [on * 2**at for at, on in enumerate(states.values())]
     return np.where(np.isnan(bits).all(axis=0), np.nan, np.nansum(bits, axis=0)), list(states)
 
 
-def _beside(strokes: pd.DataFrame, flows: pd.Series, area_m2: float) -> pd.Series:
+def _beside(strokes: pd.DataFrame, flows: pd.Series) -> pd.Series:
     """The mean inflow of the strokes before and after each, as far as their pumps' `flows` are known."""
-    before = (area_m2 * strokes["last_slope"] + flows).shift().mask(strokes["after_a_gap"])
-    after = (area_m2 * strokes["first_slope"] + flows).mask(strokes["after_a_gap"]).shift(-1)
+    before = (strokes["last_slope"] + flows).shift().mask(strokes["after_a_gap"])
+    after = (strokes["first_slope"] + flows).mask(strokes["after_a_gap"]).shift(-1)
     return pd.concat([before, after], axis=1).mean(axis=1)
 
 
@@ -68,15 +81,15 @@ def _smoothed(flows: pd.Series) -> pd.Series:
     return usual.rolling(_CYCLES_AVERAGED, center=True, min_periods=1).mean().reindex(flows.index).ffill().bfill()
 
 
-def _with_flows(strokes: pd.DataFrame, area_m2: float) -> pd.DataFrame:
+def _with_flows(strokes: pd.DataFrame) -> pd.DataFrame:
     """`read` is what a stroke alone gives, and `flow` is smoothed. A second pump is read against the first."""
     is_fill = strokes["lineup"] == 0
     read, flow = pd.Series(np.nan, strokes.index), pd.Series(0.0, strokes.index).where(is_fill)
     for _pass in range(2):
-        found = (_beside(strokes, flow, area_m2) - area_m2 * strokes["slope"]).mask(is_fill)
+        found = (_beside(strokes, flow) - strokes["slope"]).mask(is_fill)
         read = read.fillna(found.where(flow.isna()))
         flow = flow.fillna(read.groupby(strokes["lineup"]).transform(_smoothed))
-    return strokes.assign(read=read, flow=flow, inflow=(area_m2 * strokes["slope"] + flow).clip(lower=0))
+    return strokes.assign(read=read, flow=flow, inflow=(strokes["slope"] + flow).clip(lower=0))
 
 
 def _error_pct(pumped: pd.DataFrame) -> float:
@@ -86,16 +99,21 @@ def _error_pct(pumped: pd.DataFrame) -> float:
     return float(np.hypot(_METHOD_ERROR_PCT, 200 * spread / len(scatter) ** 0.5))
 
 
-def _refusal(pumped: pd.DataFrame, step_s: float) -> str:
-    """Why these strokes give no flow, or else nothing."""
-    is_read = pumped["read"] > 0
-    if len(pumped) < _LEAST_CYCLES or pumped["readings"][is_read].sum() <= _LEAST_READ_SHARE * pumped["readings"].sum():
-        if pumped["readings"].median() <= 2 * LEAST_READINGS:
-            return _("its step of {step:g} s is too coarse for this well's cycles. Log it every 10 s", step=step_s)
-        return _("it does not fill and empty in cycles. That takes pumps that start and stop on its level")
-    if is_read.sum() < _LEAST_CYCLES or _error_pct(pumped) > _MOST_ERROR_PCT:
+def _has_cycles(pumped: pd.DataFrame) -> bool:
+    read_share = pumped["readings"][pumped["read"] > 0].sum() / max(pumped["readings"].sum(), 1)
+    return bool(len(pumped) >= _LEAST_CYCLES and read_share > _LEAST_READ_SHARE)
+
+
+def _is_precise(pumped: pd.DataFrame) -> bool:
+    return bool((pumped["read"] > 0).sum() >= _LEAST_CYCLES and _error_pct(pumped) <= _MOST_ERROR_PCT)
+
+
+def _why_no_flow(pumped: pd.DataFrame, step_s: float) -> str:
+    if _has_cycles(pumped):
         return _("it is too noisy, too short or too coarse. Log a whole day, every 10 s")
-    return ""
+    if pumped["readings"].median() <= 2 * LEAST_READINGS:
+        return _("its step of {step:g} s is too coarse for this well's cycles. Log it every 10 s", step=step_s)
+    return _("it does not fill and empty in cycles. That takes pumps that start and stop on its level")
 
 
 def _inflow_by_hour(strokes: pd.DataFrame, wall_minus_even_s: float) -> tuple[float, ...] | None:
@@ -107,21 +125,21 @@ def _inflow_by_hour(strokes: pd.DataFrame, wall_minus_even_s: float) -> tuple[fl
     return tuple((1000 * np.interp(np.arange(24), by_hour.index, by_hour, period=24)).tolist())
 
 
-def _described(strokes: pd.DataFrame, names: list[str | None], area_m2: float, total: pd.DataFrame) -> WetWell:
+def _described(strokes: pd.DataFrame, levels: _Levels) -> WetWell:
     def pumps_of(lineup: float) -> tuple[str, ...]:
-        return tuple(name for at, name in enumerate(names) if name and int(lineup) >> at & 1)
+        return tuple(name for at, name in enumerate(levels.names) if name and int(lineup) >> at & 1)
 
     pumped, fills = strokes[strokes["lineup"] > 0], strokes[strokes["lineup"] == 0]
-    read, shift_s = pumped.dropna(subset="read"), total["wall_s"].iloc[0] - total["start_s"].iloc[0]
+    read, shift_s = pumped.dropna(subset="read"), levels.wall_minus_even_s
     step_s = float(((strokes["end_s"] - strokes["start_s"]) / (strokes["readings"] - 1)).median())
     cycles = {
         "pumps": read["lineup"].map(lambda lineup: " + ".join(pumps_of(lineup))),
         "flow_l_s": 1000 * read["read"],
-        "inflow_l_s": 1000 * (read["read"] + area_m2 * read["slope"]),
+        "inflow_l_s": 1000 * (read["read"] + read["slope"]),
         "minutes": read["readings"] * step_s / 60,
     }
     return WetWell(
-        area_m2=area_m2,
+        area_m2=1,
         stop_level_m=float((fills["first_m"] - fills["slope"] * step_s / 2).median()),
         start_level_m=float((fills["last_m"] + fills["slope"] * step_s / 2).median()),
         pumps=tuple(
@@ -136,23 +154,57 @@ def _described(strokes: pd.DataFrame, names: list[str | None], area_m2: float, t
     )
 
 
+@lru_cache(maxsize=1)
+def _of_one_square_metre(levels: _Levels) -> tuple[pd.DataFrame, WetWell | None]:
+    """The strokes, and the well if they show one. It is remembered, since a slider asks again at every move."""
+    strokes = _with_flows(strokes_of(*np.frombuffer(levels.numbers).reshape(3, -1)))
+    pumped = strokes[strokes["lineup"] > 0]
+    is_clear = _has_cycles(pumped) and _is_precise(pumped)
+    return strokes, _described(strokes, levels) if is_clear else None
+
+
+def _of_area(unit: WetWell, area_m2: float) -> WetWell:
+    """Every flow is in proportion to the well's area."""
+    cycles, by_hour = unit.cycles, unit.inflow_by_hour_l_s
+    return replace(
+        unit,
+        area_m2=area_m2,
+        pumps=tuple(replace(each, flow_l_s=area_m2 * each.flow_l_s) for each in unit.pumps),
+        highest_inflow_l_s=area_m2 * unit.highest_inflow_l_s,
+        inflow_by_hour_l_s=by_hour and tuple(area_m2 * each for each in by_hour),
+        cycles=cycles.assign(flow_l_s=area_m2 * cycles["flow_l_s"], inflow_l_s=area_m2 * cycles["inflow_l_s"]),
+    )
+
+
+def _flows_by_row(strokes: pd.DataFrame, lineups: Array, starts_s: Array) -> Array:
+    flows = np.where(lineups == 0, 0, np.nan)
+    of_lineup, at_s, flow = (strokes[key].to_numpy() for key in ("lineup", "start_s", "flow"))
+    for lineup in np.unique(of_lineup[~np.isnan(flow)]):
+        own = (of_lineup == lineup) & ~np.isnan(flow)
+        flows[lineups == lineup] = np.interp(starts_s[lineups == lineup], at_s[own], flow[own])
+    return flows
+
+
 def flow_from_the_level(
     aligned: AlignedLogs, time_s: Array, level_m: Array, area_m2: float
 ) -> Noted[tuple[WetWell, Array] | None]:
     """The well, and the station's flow in each row of the logs."""
-    total, (lineups, names) = aligned.total, lineup_numbers(aligned)
+    total, (lineups, names) = aligned.total, _lineup_numbers(aligned)
     starts_s = total["start_s"].to_numpy()
     at_readings = lineups[np.maximum(np.searchsorted(starts_s, time_s, "right") - 1, 0)]
     is_known = ~np.isnan(at_readings)
     if is_known.sum() < 2:
         return Noted(None)
-    strokes = _with_flows(strokes_of(time_s[is_known], level_m[is_known], at_readings[is_known]), area_m2)
-    if reason := _refusal(strokes[strokes["lineup"] > 0], float(np.median(np.diff(time_s)))):
+    levels = _Levels(
+        numbers=np.array([time_s, level_m, at_readings], float)[:, is_known].tobytes(),
+        names=tuple(names),
+        wall_minus_even_s=total["wall_s"].iloc[0] - starts_s[0],
+    )
+    strokes, unit = _of_one_square_metre(levels)
+    if unit is None:
+        reason = _why_no_flow(strokes[strokes["lineup"] > 0], float(np.median(np.diff(time_s))))
         return warned(None, "level_gives_no_flow", _("The wet well's level gives no flow: {reason}.", reason=reason))
-    flows = np.where(lineups == 0, 0, np.nan)
-    for lineup, own in strokes.dropna(subset="flow").groupby("lineup"):
-        flows[lineups == lineup] = np.interp(starts_s[lineups == lineup], own["start_s"], own["flow"])
-    return Noted((_described(strokes, names, area_m2, total), flows))
+    return Noted((_of_area(unit, area_m2), area_m2 * _flows_by_row(strokes, lineups, starts_s)))
 
 
 def estimate_of(well: WetWell) -> Noted[Estimate]:

@@ -60,16 +60,23 @@ class Observation:
 
 
 def _medians(values: Array) -> tuple[float, ...]:
-    return tuple(pd.DataFrame(values).median().tolist())
+    """Of each column's known values."""
+    known_values = (column[~np.isnan(column)] for column in values.T)
+    return tuple(float(np.median(each)) if len(each) else np.nan for each in known_values)
 
 
 def _of_rows(counts: tuple[int, ...], rows: SteadyRows) -> Observation:
-    middle = rows.total[["flow_m3_s", "head_m", "power_kw", "valve_m", "lift_m"]].median()
+    keys = ("flow_m3_s", "head_m", "power_kw", "valve_m", "lift_m")
+    flow, head, power, valve, lift = _medians(np.column_stack([rows.total[key] for key in keys]))
     return Observation(
         source="logs",
         counts=counts,
         speeds=_medians(rows.speeds),
-        **middle.to_dict(),
+        flow_m3_s=flow,
+        head_m=head,
+        power_kw=power,
+        valve_m=valve,
+        lift_m=lift,
         flows_m3_s=_medians(rows.flows_m3_s),
         heads_m=_medians(rows.heads_m),
         powers_kw=_medians(rows.powers_kw),

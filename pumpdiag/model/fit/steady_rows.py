@@ -15,7 +15,7 @@ from pumpdiag.inputs.schema import Spec
 from pumpdiag.inputs.station import Station
 from pumpdiag.model.aligned_logs import AlignedLogs
 from pumpdiag.model.fit.machines import Machine
-from pumpdiag.model.log_signals import ESTIMATED_COLUMNS, first_known
+from pumpdiag.model.log_signals import ESTIMATED_COLUMNS, first_known, source_levels
 
 # These limits are this project's judgement.
 _MOST_ROWS = 100_000  # a longer log is thinned evenly
@@ -114,13 +114,10 @@ def _counts_of_a_common_log(
 
 def _lift_m(station: Station, total: pd.DataFrame) -> Array:
     """The lift in each row, where the source's level is logged as an elevation."""
-    frames = [log.frame.dropna(subset="suction_level_m") for log in station.logs if "suction_level_m" in log.frame]
-    levels = pd.concat(frames).sort_values("start_s") if frames else None
-    if levels is None or levels.empty or station.spec.lift.discharge_level_m is None:
+    (time_s, level_m), outlet_m = source_levels(station.logs), station.spec.lift.discharge_level_m
+    if not len(time_s) or outlet_m is None:
         return np.full(len(total), np.nan)
-    return station.spec.lift.discharge_level_m - np.interp(
-        total["start_s"], levels["start_s"], levels["suction_level_m"]
-    )
+    return outlet_m - np.interp(total["start_s"], time_s, level_m)
 
 
 def _is_steady(total: pd.DataFrame) -> Values:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from pumpdiag.equations.statistics import weighted_mean
-from pumpdiag.equations.water import ratio
+from pumpdiag.equations.water import Array, Values, ratio
 from pumpdiag.inputs.tables.times import DAY_S, to_datetimes
 from pumpdiag.language import _
 from pumpdiag.model.aligned_logs import AlignedLogs, running_hours
 from pumpdiag.model.records.record import POINT_COLUMNS, PumpingRecord
-from pumpdiag.model.resampling import total_of
+from pumpdiag.model.resampling import sum_by, total_of
 from pumpdiag.notices import Noted, Notices, warned
 from pumpdiag.plain import known
 
@@ -22,18 +22,22 @@ _HIGHEST_POWER_QUANTILE = 0.99  # the rows above it may be starting currents
 _LEAST_GAPS, _DAYS_A_GAP, _MOST_STOPPED_ROWS, _MOST_TIME_LOGGED = 5, 3, 0.01, 0.9
 
 
-def _grouped(rows: pd.DataFrame, groups: object) -> pd.DataFrame:
-    volume = 3600 * rows["flow_m3_s"] * rows["hours"]
-    parts = {
-        "volume_m3": volume,
-        "energy_kwh": rows["power_kw"] * rows["hours"],
-        "lifted": volume * rows["head_m"],
-        "gauged": volume.where(rows["head_m"].notna()),
-        "hours": running_hours(rows, rows["hours"]),
-        "days": rows["hours"] / 24,
+def _grouped(rows: pd.DataFrame, groups: Values) -> pd.DataFrame:
+    names, numbers = np.unique(groups, return_inverse=True)
+    hours, flow, power, head = (rows[key].to_numpy() for key in ("hours", "flow_m3_s", "power_kw", "head_m"))
+    volume = 3600 * flow * hours
+
+    def sums(amounts: Array) -> Array:
+        return sum_by(numbers, amounts, len(names))
+
+    columns = {
+        "volume_m3": sums(volume),
+        "energy_kwh": sums(power * hours),
+        "head_m": ratio(sums(volume * head), sums(volume + 0 * head)),
+        "hours": sums(running_hours(rows, hours)),
+        "days": sums(hours / 24),
     }
-    sums = pd.DataFrame(parts).groupby(groups).sum(min_count=1)
-    return sums.assign(head_m=ratio(sums["lifted"], sums["gauged"]))[[*POINT_COLUMNS, "days"]]
+    return pd.DataFrame({key: columns[key] for key in (*POINT_COLUMNS, "days")}, names)
 
 
 def _span_if_only_running(total: pd.DataFrame) -> Noted[float | None]:
