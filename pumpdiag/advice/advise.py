@@ -7,6 +7,7 @@ import numpy as np
 
 from pumpdiag.advice.appraisal import Measure
 from pumpdiag.advice.causes.cause import Cause
+from pumpdiag.advice.causes.unequal import better_pumps
 from pumpdiag.advice.measures.bills import capacitors, contract, free_market, group_b, peak_rest
 from pumpdiag.advice.measures.catalogue import LISTED, WITH_LESS_CAPACITY
 from pumpdiag.advice.measures.network import network_offers
@@ -61,6 +62,7 @@ def context_of(studied: Studied) -> Context | None:
         return None
     measured = nan(assessment.efficiency_pct) / 100 if "energy" not in record.guessed else np.nan
     sampled = samples_of(fitted, measured / expected_efficiency(survey.spec, assessment))
+    are_unequal = any(cause.code == "unequal_pumps" for cause in studied.causes)
     context = Context(
         survey=survey,
         fitted=fitted,
@@ -71,6 +73,7 @@ def context_of(studied: Studied) -> Context | None:
         size_kw=assessment.size_kw or 0,
         efficiency_error=assessment.errors.of_efficiency,
         causes=studied.causes,
+        better_pumps=tuple(better_pumps(fitted, survey.station)) if are_unequal else (),
         renewal=studied.renewal,
         baseline=studied.baseline,
     )

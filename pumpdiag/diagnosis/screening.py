@@ -16,7 +16,7 @@ from pumpdiag.equations.water import HOURS_A_YEAR, hydraulic_kwh, ratio
 from pumpdiag.inputs.fleet import FleetTable
 from pumpdiag.inputs.slips import doubtful_price, wrong_price
 from pumpdiag.language import _, month
-from pumpdiag.model.cross_checks import is_overloaded, is_unattainable, power_against_rating, unattainable
+from pumpdiag.model.cross_checks import is_overloaded, power_against_rating, unattainable
 from pumpdiag.model.instruments import ReadingErrors, reading_errors
 from pumpdiag.model.investments import index_for
 from pumpdiag.model.plausibility import (
@@ -32,6 +32,7 @@ from pumpdiag.model.plausibility import (
     over_rating,
     too_many_hours,
 )
+from pumpdiag.model.pump_sets import is_unattainable
 from pumpdiag.model.records.record import whole_periods_to_a_year
 from pumpdiag.notices import Notice, Notices
 from pumpdiag.plain import plain_data

@@ -1,6 +1,5 @@
 """Mistakes between the sections of a station file."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
@@ -22,7 +21,8 @@ def conflicts(spec: Spec, logs: tuple[Log, ...], *, sound: bool) -> Iterator[Con
         yield from _name_conflicts(spec)
         yield from _duty_conflicts(spec)
         yield from _pipe_conflicts(spec)
-        yield from _test_conflicts(spec)
+    if sound and spec.pump_tests:
+        yield from (("pump_tests", message) for message in _test_conflicts(spec, logs))
 
 
 def _columns_read_twice(logs: tuple[Log, ...]) -> Iterator[Conflict]:
@@ -71,20 +71,25 @@ def _name_conflicts(spec: Spec) -> Iterator[Conflict]:
                 yield f"{section}[{number}].pump", message
 
 
-def _test_conflicts(spec: Spec) -> Iterator[Conflict]:
-    if spec.pump_tests and spec.arrangement == "series":
-        yield "pump_tests", _("a pump in series cannot run alone. Give the head of each in a log of its own.")
-    check = spec.meter_check
-    if check is None or math.isclose(check.correction, 1):
-        return
-    readings = {"duty": spec.duty} | {f"pump_tests[{at}]": each for at, each in enumerate(spec.pump_tests, start=1)}
-    for place, reading in readings.items():
-        if reading and math.isclose(reading.flow_m3_s or 0, check.true_flow_m3_s):
-            message = _(
-                "its flow is the true one of [meter_check], and would be corrected twice. "
-                "Give what the station's meter read."
-            )
-            yield place, message
+def _test_conflicts(spec: Spec, logs: tuple[Log, ...]) -> Iterator[str]:
+    """The tests must tell every pump from every other, at one known speed."""
+    names, installed = [test.pump for test in spec.pump_tests], sum(each.duty + each.standby for each in spec.pumps)
+    if spec.arrangement == "series":
+        yield _("a pump in series cannot run alone. Give the head of each in a log of its own.")
+    elif any(pump.control == "drive" for pump in spec.pumps):
+        yield _("a reading does not show a drive's speed. Give each pump a log of its own, with the speed.")
+    elif len({name.strip().casefold() for name in names}) < len(names):
+        yield _("one pump is tested twice. Keep its latest test.")
+    elif len(names) != installed:
+        yield _(
+            "pumps tested: {tested}. Pumps in [[pumps]]: {installed}. Test each one, or correct duty and standby.",
+            tested=len(names),
+            installed=installed,
+        )
+    elif len(spec.pumps) > 1 and {pump.name for pump in spec.pumps} != set(names):
+        yield _("it is not clear which pump is of which kind. Give each its own entry in [[pumps]], with its name.")
+    elif others := sorted({log.pump for log in logs if log.pump} - set(names)):
+        yield _("the logs have a pump {name}, and the tests do not. Use the same names.", name=others[0])
 
 
 def _duty_conflicts(spec: Spec) -> Iterator[Conflict]:

@@ -41,8 +41,9 @@ _LEAST_PCT = {
     "icms_pct": 0.6, "pis_cofins_pct": 0.3, "cofins_pct": 0.15, "pis_pct": 0.1, "discount_pct": 0.3,
     "energy_inflation_pct": 0.2, "pump_wear_pct": 0.05, "transformer_loss_pct": 0.1, "pump_share_pct": 1.001,
     "head_wear_pct": 0.4, "growth_pct": 0.1, "leak_reduction_pct": 0.8, "flow_pct": 0.2, "head_pct": 0.1,
-    "energy_pct": 0.1, "start_pct": 1, "cbs_pct": 0.4, "losses_pct": 0.1,
+    "energy_pct": 0.1, "start_pct": 1, "cbs_pct": 0.4, "losses_pct": 0.1, "error_pct": 0.2,
 }  # fmt: skip
+_SAME_FLOW = 0.025
 _MOST_HUMP = 0.2  # of the highest head: no pump's curve rises so much from one point to the next
 _MOST_ROUGHNESS = 0.5  # of a pattern's mean: the mean change from one step to the next
 
@@ -130,9 +131,22 @@ def _with_commas(spec: Spec) -> Iterator[tuple[str, str]]:
         yield "demand.pattern", message
 
 
+def _already_true(spec: Spec) -> Iterator[tuple[str, str]]:
+    """A reading that is the second measurement of a meter check, and not the meter's."""
+    check, flow = spec.meter_check, spec.duty.flow_m3_s if spec.duty else None
+    if check is None or not flow:
+        return
+    if abs(flow / check.true_flow_m3_s - 1) < _SAME_FLOW < abs(check.correction - 1) / 2:
+        message = _(
+            "its flow is like the true one of [meter_check], and would be corrected twice. "
+            "Give the reading that the station's meter showed during the check."
+        )
+        yield "duty", message
+
+
 def slips(raw: Mapping[str, Any], spec: Spec, file: str) -> tuple[Doubt, ...]:
     """Of a file that has no mistakes."""
-    found = dict(_with_commas(spec))
+    found = dict([*_with_commas(spec), *_already_true(spec)])
     for key, field, value, factor in _written(raw, Spec, "", spec.specific_weight_n_m3):
         if isinstance(value, int | float):
             said = (

@@ -54,10 +54,10 @@ def control_of(spec: Spec, log: Log) -> str | None:
 
 
 def _common_axis(logs: Sequence[Log]) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """The axis cut at every log's edges, and each log's readings along it."""
+    """A frame with the axis, which is cut at every log's edges; and each log's readings along it."""
     frames = [log.frame for log in logs]
     if all(np.array_equal(frame[key], frames[0][key]) for frame in frames[1:] for key in _AXIS):
-        return frames[0][list(_AXIS)], [frame.drop(columns=list(_AXIS)).assign(covered=1.0) for frame in frames]
+        return frames[0], [frame.assign(covered=1.0) for frame in frames]
     edges = np.unique(np.concatenate([edge for f in frames for edge in (f["start_s"], f["start_s"] + f["held_s"])]))
     start, wall, along = edges[:-1], np.full(len(edges) - 1, np.nan), []
     for frame in frames:
@@ -141,7 +141,7 @@ def _share_gauges(logged: Frames) -> Frames:
     shared = dict(logged)
     for name, frame in logged.items():
         lent = {key: other[key] for other in shared.values() for key in _SHARED if key in other and key not in frame}
-        shared[name] = frame.assign(**lent)
+        shared[name] = frame.assign(**lent) if lent else frame
     return shared
 
 
@@ -159,7 +159,7 @@ def _one_pump(spec: Spec, pump: Pump, frame: pd.DataFrame, off_below_kw: float |
         "valve_m": np.maximum(valve, 0),
         "speed": speed_of(frame, pump),
     }
-    return Noted(pd.DataFrame(columns), notices)
+    return Noted(pd.DataFrame(columns, copy=False), notices)
 
 
 def _what_runs(spec: Spec, machines: Frames) -> tuple[Array, Array, Array]:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pumpdiag.equations.water import Values, ratio
-from pumpdiag.inputs.schema import Spec
 from pumpdiag.language import _
-from pumpdiag.model.pump_sets import Sets, attainable_efficiency, duty_of_one
+from pumpdiag.model.pump_sets import Sets, duty_of_one, is_unattainable
 from pumpdiag.model.records.record import PumpingRecord
 from pumpdiag.model.survey import Survey
 from pumpdiag.notices import Doubt
@@ -17,13 +16,7 @@ from pumpdiag.plain import nan
 _MOST_LOAD = 1.5  # power drawn over the rating of all the motors; their losses and a service factor give 1.3
 _LEAST_LOAD = 0.1  # of one motor's rating, with no drive
 _MOST_FLOW_APART = 2.2  # a direct feed, or a second pump, may double a reading
-_MOST_OVER_ATTAINABLE = 15  # points of efficiency
 _HOURS_A_YEAR_AT_LEAST = 1000  # that give the highest flow that a volume of unknown hours is likely to mean
-
-
-def is_unattainable(efficiency_pct: Values, flow_m3_s: Values, head_m: Values, spec: Spec) -> Values:
-    """For one pump's duty."""
-    return efficiency_pct > 100 * attainable_efficiency(spec, flow_m3_s, head_m) + _MOST_OVER_ATTAINABLE
 
 
 def unattainable(efficiency_pct: float) -> str:

@@ -83,12 +83,12 @@ def _share_of_each_month(quarters: pd.DataFrame) -> pd.Series:
     return covered[(covered >= _SLIVER) | (covered == covered.max())]
 
 
-def _cells(times: pd.DatetimeIndex, tariff: Tariff, months: pd.PeriodIndex) -> Array:
+def _cells(times: pd.DatetimeIndex, tariff: Tariff, months: pd.PeriodIndex) -> Values:
     """Each time's place in a flattened table of months by periods. It is negative for a month that is not listed."""
     return _PERIODS * months.get_indexer(times.to_period("M")) + _period_of(times, tariff)
 
 
-def _table(cells: Array, amounts: Array, months: pd.PeriodIndex) -> Array:
+def _table(cells: Values, amounts: Array, months: pd.PeriodIndex) -> Array:
     """Sums by month and period, NaN where there is nothing to add."""
     return sum_by(cells[cells >= 0], amounts[cells >= 0], _PERIODS * len(months)).reshape(-1, _PERIODS)
 

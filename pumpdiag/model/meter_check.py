@@ -9,7 +9,9 @@ from pumpdiag.inputs.logs.reader import Log
 from pumpdiag.inputs.schema.fields import Section
 from pumpdiag.inputs.station import Station
 from pumpdiag.language import _
-from pumpdiag.notices import Noted, assumed
+from pumpdiag.model.estimates.in_logs import has_a_flow
+from pumpdiag.model.records.best import stated_estimates
+from pumpdiag.notices import Noted, assumed, warned
 
 _BY_THE_METER = ("flow_m3_s", "volume_m3", "hydraulic_power_kw")
 Record = TypeVar("Record", bound=Section)
@@ -30,10 +32,13 @@ def _of_a_log(log: Log, correction: float) -> Log:
 
 
 def with_true_flows(station: Station) -> Noted[Station]:
-    """Every recorded flow and volume is taken to be that meter's. `[demand]` is no record, and stays as it is."""
+    """Every recorded flow and volume is taken to be that meter's. `[demand]` and `[well]` are not records."""
     spec = station.spec
     if spec.meter_check is None:
         return Noted(station)
+    if not has_a_flow(station) or "flow" in stated_estimates(station):
+        message = _("The check of the flow meter is left out, since the station's flows are not from a meter.")
+        return warned(station.varied(meter_check=None), "meter_check_left_out", message)
     correction = spec.meter_check.correction
     corrected = replace(
         station.varied(

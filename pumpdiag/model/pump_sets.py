@@ -17,6 +17,7 @@ from pumpdiag.notices import Noted, assumed
 
 USUAL_EFFICIENCY = 0.7  # wire to water, only to guess a size, a flow or a head: this project's judgement
 NEW_SET_DEVIATION = 0.012  # of its efficiency, about what was ordered: this project's judgement
+_MOST_OVER_ATTAINABLE = 15  # points of efficiency: this project's judgement
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,11 @@ def is_a_borehole_set(spec: Spec) -> bool:
 def attainable_efficiency(spec: Spec, flow_m3_s: Values, head_m: Values) -> Values:
     """Wire to water, of one new set of the station's style."""
     return attainable_set_efficiency(flow_m3_s, head_m, spec.specific_weight_n_m3, style_of(spec))
+
+
+def is_unattainable(efficiency_pct: Values, flow_m3_s: Values, head_m: Values, spec: Spec) -> Values:
+    """For one pump's duty."""
+    return efficiency_pct > 100 * attainable_efficiency(spec, flow_m3_s, head_m) + _MOST_OVER_ATTAINABLE
 
 
 def given_target_pct(spec: Spec) -> float | None:

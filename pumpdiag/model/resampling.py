@@ -24,7 +24,7 @@ def cumulative(total: pd.DataFrame, rate: Values, at_s: Values) -> Values:
     start = total["start_s"].to_numpy()
     amounts = np.nan_to_num(rate * total["hours"].to_numpy())
     done = np.cumsum(amounts)
-    return np.interp(at_s, np.c_[start, start + total["held_s"]].ravel(), np.c_[done - amounts, done].ravel())
+    return np.interp(at_s, np.c_[start, start + total["held_s"].to_numpy()].ravel(), np.c_[done - amounts, done].ravel())
 
 
 def resampled(total: pd.DataFrame, key: str, step_s: int) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from pumpdiag.model.logged_meter import from_log
 from pumpdiag.model.meter import Metered, from_bills
 from pumpdiag.model.meter_check import with_true_flows
 from pumpdiag.model.pipework import system_of
+from pumpdiag.model.pump_tests import are_tests_credible
 from pumpdiag.model.records.best import best_record
 from pumpdiag.model.records.present import Recent, since_change, without_trials
 from pumpdiag.model.records.reading import duty_reading
@@ -80,6 +81,9 @@ def survey_of(station: Station) -> Noted[Survey]:
     moving_system = drawn_down(system, spec.well, notices.take(reference_flow(station))) if spec.well else system
     met = duty_point(station, moving_system)
     record = best_record(recent.station, system, recent.aligned, met.value)
+    if not notices.take(are_tests_credible(spec, record.value)):
+        station = station.varied(pump_tests=[])
+        recent = replace(recent, station=recent.station.varied(pump_tests=[]))
     survey = Survey(
         station=station,
         system=system,

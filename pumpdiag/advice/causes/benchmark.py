@@ -40,7 +40,7 @@ def _makers_best(fitted: Fitted) -> float:
 
 def too_efficient(fitted: Fitted, assessment: Assessment) -> Iterator[Cause]:
     measured, best = nan(assessment.efficiency_pct) / 100, _makers_best(fitted)
-    if {"flow", "energy"} & set(assessment.estimated) or fitted.draft.is_meter_checked:
+    if {"flow", "energy"} & set(assessment.estimated):
         return
     if np.isnan(best):
         limit = assessment.band_edge_pct("doubtful") / 100

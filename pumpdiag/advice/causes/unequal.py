@@ -39,10 +39,14 @@ def _own_kwh_m3(year: Year, number: int) -> float:
 
 
 def _comparison() -> str:
-    return _(
-        "Run each pump alone for an hour at the same levels, and read the same energy and flow meters. "
-        "Give the readings in [[pump_tests]]."
-    )
+    return _("Run each pump alone for an hour at the same levels, and read the same energy and flow meters.")
+
+
+def _first_comparison(fitted: Fitted) -> str:
+    """With the place for its result."""
+    if any(pump.driver.has_drive for pump in fitted.model.pumps):
+        return f"{_comparison()} " + _("Give each pump a log of its own, with the speed.")
+    return f"{_comparison()} " + _("Give the readings in [[pump_tests]].")
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,8 @@ def _unequal(fitted: Fitted, found: BetterPump, today: Today, least_gap: float) 
         own=found.kwh_m3 * (1 - found.gap),
     )
     loss = loss_between(today, fitted.year, found.year)
-    return cause_of("unequal_pumps", confidence, loss, evidence, _comparison(), fitted.model.pumps[found.worse].name)
+    check = _comparison() if found.is_logged else _first_comparison(fitted)
+    return cause_of("unequal_pumps", confidence, loss, evidence, check, fitted.model.pumps[found.worse].name)
 
 
 def _unequal_turns(fitted: Fitted, today: Today, least_gap: float) -> Iterator[Cause]:
@@ -125,7 +130,8 @@ def _unequal_turns(fitted: Fitted, today: Today, least_gap: float) -> Iterator[C
             read=reading.specific_energy,
             billed=totals.specific_energy,
         )
-        yield cause_of("unequal_pumps", "possible", loss_of(today, min(abs(dearer), 1 / 2)), evidence, _comparison())
+        loss = loss_of(today, min(abs(dearer), 1 / 2))
+        yield cause_of("unequal_pumps", "possible", loss, evidence, _first_comparison(fitted))
 
 
 def unequal_pumps(fitted: Fitted, station: Station, today: Today) -> list[Cause]:

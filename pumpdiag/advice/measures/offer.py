@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pumpdiag.advice.causes.cause import Cause
+from pumpdiag.advice.causes.unequal import BetterPump
 from pumpdiag.advice.prices import Price, new_sets
 from pumpdiag.advice.safety import OperatingLimits
 from pumpdiag.advice.today import Today
@@ -64,6 +65,7 @@ class Context:
     size_kw: float  # of one set
     efficiency_error: float  # relative, of the measured one
     causes: tuple[Cause, ...]
+    better_pumps: tuple[BetterPump, ...]
     renewal: Renewal | None
     baseline: Baseline | None
     quote_over_curve: float = 1.0  # what the user's quote shows of the price of new sets

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pumpdiag.advice.causes.cause import Cause
-from pumpdiag.advice.causes.unequal import better_pumps, in_place_of
+from pumpdiag.advice.causes.unequal import in_place_of
 from pumpdiag.advice.measures.offer import Context, Offer, Setting, each_pump
 from pumpdiag.advice.prices import FREE, OF_NEW_SETS, share_of
 from pumpdiag.equations import finance, motors
@@ -36,7 +36,7 @@ def _numbers_of(context: Context, code: str) -> list[int]:
 
 
 def prefer_pump(context: Context, model: StationModel) -> Offer | None:
-    found = better_pumps(context.fitted, context.survey.station) if context.has_cause("unequal_pumps") else []
+    found = context.better_pumps
     if not found:
         return None
     for each in found:

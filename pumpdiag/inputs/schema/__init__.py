@@ -81,10 +81,10 @@ class Spec(Section):
     percentage is used."""
     meter_check: MeterCheck | None = None
     """The flow meter, [held against a second measurement](measures.md#after-the-test). Every flow and volume in the
-    records is then corrected. Those in `[demand]` are not."""
+    records is then corrected. Those in `[demand]` and `[well]` are not."""
     pump_tests: list[PumpTest] = Field(default_factory=list)
     """Readings of [one pump running alone](measures.md#after-the-test), with the valves as they usually are. Write one
-    entry for each pump."""
+    entry for each pump, standby included."""
 
     tariff: Tariff = Tariff()
     """What electricity costs. [Money](money.md) has examples and the billing rules."""

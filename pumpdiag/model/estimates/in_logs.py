@@ -135,9 +135,10 @@ def _by_the_wet_well(station: Station) -> Noted[Completed]:
     def with_its_share(log: Log) -> Log:
         if log.pump not in aligned.pumps or np.isnan(_on(spec, log)).all():
             return log
-        own = flows * (np.nan_to_num(ratio(aligned.pumps[log.pump]["on"], total["running"])) if log.pump else 1)
+        on, running = column_of(aligned.pumps[log.pump], "on"), column_of(total, "running")
+        own = flows * (np.nan_to_num(ratio(on, running)) if log.pump else 1)
         starts_s = log.frame["start_s"].to_numpy()
-        edges_s = np.array([starts_s, starts_s + np.maximum(log.frame["held_s"], 1e-3)])
+        edges_s = np.array([starts_s, starts_s + np.maximum(log.frame["held_s"].to_numpy(), 1e-3)])
         amount, hours = (np.diff(cumulative(total, each, edges_s), axis=0)[0] for each in (own, 0 * own + 1))
         return _with(log, ratio(amount, hours), estimate)
 
@@ -197,7 +198,8 @@ def _by_the_curve(station: Station, log: Log) -> Noted[Log]:
     return Noted(_with(log, flows, found[1]), notices)
 
 
-def _has_a_flow(station: Station) -> bool:
+def has_a_flow(station: Station) -> bool:
+    """Whether any record gives a flow or a volume."""
     spec, months = station.spec, station.monthly
     by_months = months is not None and months[["volume_m3", "flow_m3_s"]].notna().any(axis=None)
     stated = (spec.duty and spec.duty.flow_m3_s) or (spec.yearly and spec.yearly.volume_m3)
@@ -216,6 +218,6 @@ def with_estimates(station: Station) -> Noted[Completed]:
     station = completed.station
     if station.spec.duty:
         station = replace(station, logs=tuple(notices.take(_by_one_reading(station, log)) for log in station.logs))
-    if not _has_a_flow(station):
+    if not has_a_flow(station):
         station = replace(station, logs=tuple(notices.take(_by_the_curve(station, log)) for log in station.logs))
     return Noted(replace(completed, station=station), notices)

@@ -147,7 +147,7 @@ def _daily_volume(survey: Survey, given: DemandCurve | None, flow_m3_s: float) -
 
 def _seasons(survey: Survey) -> tuple[float, ...]:
     rows = survey.record.periods if survey.record else pd.DataFrame()
-    if len(rows):
+    if len(rows) >= _LEAST_SEASON_MONTHS:
         rows = rows.dropna(subset="volume_m3")
         sums = rows.groupby(rows.index.month)[["volume_m3", "days"]].sum()
         if len(sums) >= _LEAST_SEASON_MONTHS and sums["volume_m3"].sum() > 0:

@@ -23,6 +23,7 @@ from pumpdiag.model.fit.draft_system import STATIC_SHARE, Known, draft_system
 from pumpdiag.model.fit.machines import Machine, machines_of
 from pumpdiag.model.fit.observations import (
     Observation,
+    hides_the_turns,
     is_informative,
     mean_of,
     of_logs,
@@ -33,7 +34,7 @@ from pumpdiag.model.fit.observations import (
     without_outdated,
 )
 from pumpdiag.model.fit.steady_rows import SteadyRows, steady_rows
-from pumpdiag.model.fit.turns import lineups_of, tested_turns
+from pumpdiag.model.fit.turns import lineups_of, usual_turns
 from pumpdiag.model.meter import Metered
 from pumpdiag.model.pump_sets import USUAL_EFFICIENCY, Sets
 from pumpdiag.model.station_model import ASSUMED, FITTED, Setpoint, StationModel, YearDemand
@@ -148,13 +149,10 @@ def draft_of(
     machines = machines_of(station, aligned)
     steady = steady_rows(station, aligned, machines) if aligned else None
     is_direct, is_control_shown = feeds_directly(survey, steady)
-    tests = of_pump_tests(spec, machines)
-    turns = tested_turns(machines, tests)
-    hides_the_turns = len(turns) > 1 and aligned is not None and not any(aligned.pumps)  # the log names no pump
-    steady = steady if with_logs and not hides_the_turns else None
+    steady = steady if with_logs and not hides_the_turns(spec, aligned) else None
     totals = tuple(filter(is_informative, of_totals(station, aligned, machines)))
-    usual_tests = [each for each in tests if each.counts in turns]
-    points = notices.take(_points(survey, machines, steady, usual_tests, totals, is_direct))
+    tests, runs_alone = of_pump_tests(spec, machines), Sets.of(spec).count == 1
+    points = notices.take(_points(survey, machines, steady, tests if runs_alone else [], totals, is_direct))
     steady = steady if any(point.source == "logs" for point in points) else None
     flow, head = usual_point(survey, points)
     if np.isnan(flow + head):
@@ -166,10 +164,11 @@ def draft_of(
     sources["control"] = FITTED if is_control_shown and (is_direct or peak_meter) else ASSUMED
     peak = peak_flow_m3_s(year) if is_direct else 0.0
     system, known_parts = draft_system(survey, points, flow, head)
-    points += [each for each in tests if each.counts not in turns]
+    turns = usual_turns(machines, points, totals, is_direct=is_direct)
+    points += [] if runs_alone else tests
     pumps = [draft_pump(spec, machines, at, points, (flow, head), peak) for at in range(len(machines))]
     if len(turns) > 1 and steady is None:
-        notices.assume("pump_tests", _("The tested pumps take equal turns, unless the bills show other shares."))
+        notices.assume("pump_tests", _("The tested pumps take turns, in equal shares unless the totals show others."))
     model = StationModel(
         name=station.name,
         pumps=tuple(pumps),

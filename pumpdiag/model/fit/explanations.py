@@ -83,7 +83,7 @@ def _still_in_the_running(new: Sequence[Explanation], best_log_odds: float) -> l
 
 
 def explanations(misfit: Misfit, testable: Sequence[str]) -> tuple[Explanation, ...]:
-    """The likeliest first. Faults are added one at a time to the explanations that are still in the running."""
+    """The likeliest first. Each explanation that is still in the running is tried with one fault more, or one less."""
     tried: dict[frozenset[str], Explanation] = {}
     all_worn = frozenset(fault for fault in testable if fault.startswith(WEAR))
     waiting = [frozenset(), *(frozenset({fault}) for fault in testable), all_worn]
@@ -95,7 +95,7 @@ def explanations(misfit: Misfit, testable: Sequence[str]) -> tuple[Explanation, 
         ]
         tried |= {each.faults: each for each in new}
         leaders = _still_in_the_running(new, best_log_odds=max(each.log_odds for each in tried.values()))
-        waiting = [each.faults | {fault} for each in leaders for fault in testable]
+        waiting = [each.faults ^ {fault} for each in leaders for fault in testable]
     ranked = sorted(tried.values(), key=lambda each: -each.log_odds)
     chances = softmax([each.log_odds for each in ranked])
     return tuple(replace(each, chance=float(chance)) for each, chance in zip(ranked, chances, strict=True))

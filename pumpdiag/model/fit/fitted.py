@@ -152,8 +152,20 @@ def _with_controls(survey: Survey) -> Survey:
     return replace(survey, station=station, recent=replace(survey.recent, station=station))
 
 
+def _without_the_tests(survey: Survey, demand: DemandCurve | None, metered: Metered | None) -> Noted[Fitted | None]:
+    station = survey.station.varied(pump_tests=[])
+    found = fit_station(
+        replace(survey, station=station, recent=replace(survey.recent, station=station)), demand, metered
+    )
+    message = _(
+        "The pump tests do not agree with the pumps' curve or with the other records. The model leaves them out."
+    )
+    found.notices.warn("pump_tests_left_out", message)
+    return found
+
+
 def fit_station(survey: Survey, demand: DemandCurve | None, metered: Metered | None) -> Noted[Fitted | None]:
-    """A log that nothing explains is left out, if the other records are explained without it."""
+    """A log that nothing explains is left out, if the other records are explained without it. So are tests."""
     survey = _with_controls(survey)
     station = survey.station
     draft, check = draft_of(survey, demand, metered), level_check(survey)
@@ -169,6 +181,8 @@ def fit_station(survey: Survey, demand: DemandCurve | None, metered: Metered | N
                 "The log does not agree with the pumps' curve or with the other records. The model leaves it out."
             )
             notices.warn("records_disagree", message)
+    if not fitted.is_explained and station.spec.pump_tests:
+        return _without_the_tests(survey, demand, metered)
     notices.add(_doubts(fitted, survey.record))
     notices.add(_check_demand(station.spec, fitted.model))
     return Noted(fitted, notices)

@@ -17,6 +17,7 @@ from pumpdiag.language import _
 from pumpdiag.model.aligned_logs import AlignedLogs
 from pumpdiag.model.fit.machines import Machine
 from pumpdiag.model.fit.steady_rows import SteadyRows, varies
+from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.records.logged import from_logs
 from pumpdiag.model.records.reading import duty_reading
 from pumpdiag.model.records.record import pump_energy
@@ -170,13 +171,20 @@ def _of_periods(rows: pd.DataFrame, machines: Sequence[Machine]) -> Observation:
     )
 
 
+def hides_the_turns(spec: Spec, aligned: AlignedLogs | None) -> bool:
+    """Whether tested pumps run one at a time, and the log does not say which."""
+    is_unnamed = aligned is not None and not any(aligned.pumps)
+    return is_unnamed and len(spec.pump_tests) > 1 and Sets.of(spec).count == 1
+
+
 def of_totals(station: Station, aligned: AlignedLogs | None, machines: Sequence[Machine]) -> Iterator[Observation]:
-    """The months, the year, and a log too coarse to show when the pumps ran."""
+    """The months, the year, and a log that does not show when each pump ran."""
     if station.monthly is not None:
         yield _of_periods(station.monthly.assign(energy_kwh=pump_energy(station)), machines)
     if station.spec.yearly:
         yield _of_periods(pd.DataFrame([station.spec.yearly.model_dump()], dtype=float), machines)
-    logged = from_logs(aligned).value if aligned and aligned.means_only else None
+    is_coarse = aligned is not None and (aligned.means_only or hides_the_turns(station.spec, aligned))
+    logged = from_logs(aligned).value if aligned and is_coarse else None
     if aligned and logged:
         heads = logged.points["head_m"] if aligned.head_measured else np.nan
         yield _of_periods(logged.points.assign(head_m=heads), machines)

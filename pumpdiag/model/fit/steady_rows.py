@@ -54,7 +54,10 @@ class SteadyRows:
 
 
 def varies(values: pd.Series) -> bool:
-    low, middle, high = values.quantile([0.1, 0.5, 0.9])
+    known = values.dropna().to_numpy()
+    if not len(known):
+        return False
+    low, middle, high = np.quantile(known, [0.1, 0.5, 0.9])
     return bool((high - low) / 2.56 > _VARYING * middle)  # those quantiles lie 2.56 deviations apart
 
 

@@ -19,21 +19,23 @@ _LEAST_SHARE = 0.01  # that the bills can tell from none
 _UNSEEN_LINEUP = 1e-6
 
 
-def tested_turns(machines: Sequence[Machine], tests: Sequence[Observation]) -> list[tuple[int, ...]]:
-    """Where one pump runs at a time, the tested pumps of its kind, which are taken to run in turn."""
-    on_duty = [machine for machine in machines for _each in range(machine.duty)]
-    if len(on_duty) != 1:
-        return []
-    alike = (test.counts for test in tests if machines[test.counts.index(1)].given is on_duty[0].given)
-    return list(dict.fromkeys(alike))
+def usual_turns(
+    machines: Sequence[Machine], points: Sequence[Observation], totals: Sequence[Observation], *, is_direct: bool
+) -> list[tuple[int, ...]]:
+    """What runs, where no log says. Tested pumps take turns, unless only a reading tells which one runs."""
+    tested = [each.counts for each in points if each.source == "pump_tests"]
+    read = [each.counts for each in points if each.source == "duty"]
+    if not tested:
+        return [tuple(machine.duty for machine in machines)]
+    totals_tell = not is_direct and bool(totals) and totals[0].specific_energy > 0
+    return tested if totals_tell else read or tested
 
 
 def lineups_of(
     machines: Sequence[Machine], steady: SteadyRows | None, turns: Sequence[tuple[int, ...]]
 ) -> tuple[Lineup, ...]:
-    """As a log shows them; or else equal turns, or else the pumps on duty."""
+    """As a log shows them; or else these turns, in equal shares."""
     if steady is None or not steady.is_whole_station:
-        turns = turns or [tuple(machine.duty for machine in machines)]
         return tuple(Lineup(counts=counts, share=1 / len(turns)) for counts in turns)
     found, all_hours = [], steady.total["hours"].sum()
     for counts, rows in steady.by_lineup():

@@ -44,12 +44,11 @@ def _span_if_only_running(total: pd.DataFrame) -> Noted[float | None]:
     """The days from first row to last, of a logger that falls silent whenever the pumps stop."""
     if "run_share" in total:
         return Noted(None)
-    total = total[total["on"].notna()]
-    start = total["start_s"].to_numpy()
-    span = (start[-1] - start[0] + total["held_s"].iloc[-1]) / DAY_S
-    gaps = np.diff(start) > total["held_s"][:-1] + 1
+    start, held, on = (total[key].to_numpy() for key in ("start_s", "held_s", "on"))
+    span = (start[-1] - start[0] + held[-1]) / DAY_S
+    gaps = np.diff(start) > held[:-1] + 1
     few_gaps = gaps.sum() < max(_LEAST_GAPS, span / _DAYS_A_GAP)
-    logs_stops = (total["on"] == 0).mean() > _MOST_STOPPED_ROWS
+    logs_stops = (on == 0).mean() > _MOST_STOPPED_ROWS
     if few_gaps or logs_stops or total["hours"].sum() > _MOST_TIME_LOGGED * 24 * span:
         return Noted(None)
     message = _("The log has many gaps and no stops, so yearly figures take the pumps to be stopped in its gaps.")
@@ -73,7 +72,7 @@ def _whole_days(rows: pd.DataFrame) -> pd.DataFrame:
 
 def from_logs(aligned: AlignedLogs) -> Noted[PumpingRecord | None]:
     notices, total = Notices(), aligned.total
-    on, rows = total["on"] == 1, total[total["on"].notna()]
+    on, rows = total["on"].to_numpy() == 1, total[total["on"].notna()]
     days = float(rows["hours"].sum() / 24)
     if not days:
         return Noted(None)
@@ -90,7 +89,8 @@ def from_logs(aligned: AlignedLogs) -> Noted[PumpingRecord | None]:
         message = _("The log's rows are too long to show when the pumps run, so flow and power are unknown.")
         notices.warn("log_coarse", message)
     powered_days = rows["hours"][rows["power_kw"].notna()].sum() / 24 or days
-    kwh, volumes = total["power_kw"] * total["hours"], total["flow_m3_s"] * total["hours"]
+    hours, flow, power = (total[key].to_numpy() for key in ("hours", "flow_m3_s", "power_kw"))
+    kwh, volumes = power * hours, flow * hours
     record = PumpingRecord(
         source="logs",
         points=points[POINT_COLUMNS],
@@ -98,15 +98,15 @@ def from_logs(aligned: AlignedLogs) -> Noted[PumpingRecord | None]:
         volume_m3=total_of(3600 * rows["flow_m3_s"], rows["hours"]),
         energy_kwh=total_of(rows["power_kw"], rows["hours"]),
         hours=float(np.nansum(ran)) if knows_hours else None,
-        per_year=365 / (notices.take(_span_if_only_running(total)) or powered_days),
+        per_year=365 / (notices.take(_span_if_only_running(rows)) or powered_days),
         estimated=frozenset([each.quantity for each in aligned.estimates] + ["head"] * (not aligned.head_measured)),
         estimates=aligned.estimates,
         periods=daily,
-        idle_kwh=float(kwh[on & (total["flow_m3_s"] == 0)].sum()),
-        standby_kwh=float(kwh[total["on"] == 0].sum()),
+        idle_kwh=float(np.nansum(kwh[on & (flow == 0)])),
+        standby_kwh=float(np.nansum(kwh[total["on"] == 0])),
         valve_m=weighted_mean(total["valve_m"].fillna(0), volumes) if total["valve_m"].notna().any() else None,
-        sets_running=known(weighted_mean(total["running"], total["hours"] * on)),
-        rated_kw=known(weighted_mean(total["rated_kw"], total["hours"] * on)),
+        sets_running=known(weighted_mean(total["running"], hours * on)),
+        rated_kw=known(weighted_mean(total["rated_kw"], hours * on)),
         busiest_day_kwh=known(daily["energy_kwh"].max()),
         most_kw=None if aligned.means_only else known(total["power_kw"].quantile(_HIGHEST_POWER_QUANTILE)),
     )
