@@ -99,6 +99,7 @@ def test_the_level_rule_rests_in_the_peak(fitted):
     model = fitted(PIPES + hand.pump() + TANK + demand(4000))
     assert model.simulate().energy_peak_kwh > 0
     assert model.replace(control="level_rule").simulate().energy_peak_kwh == 0
+    assert model.replace({"control": "level_rule"}).control == "level_rule"
 
 
 @pytest.mark.parametrize(
