@@ -8,7 +8,8 @@ from pumpdiag.equations.water import ratio
 from pumpdiag.inputs.schema.money import Tariff
 from pumpdiag.language import _
 from pumpdiag.model.fit.fitted import Fitted
-from pumpdiag.model.meter import Metered, filled, pump_kwh_year, scaled, steady
+from pumpdiag.model.meter import Metered, peak_energy_share, pump_kwh_year, scaled, steady
+from pumpdiag.model.records.best import has_assumed_hours
 from pumpdiag.model.records.logged import SHORT_LOG_DAYS
 from pumpdiag.model.supply_account import Change, SupplyAccount, account_of
 from pumpdiag.model.survey import Survey
@@ -114,17 +115,11 @@ def _of_one_year(survey: Survey, account: SupplyAccount, kwh_year: float) -> Not
 def _year_deviation(survey: Survey) -> float:
     """A year that is scaled from a short time, or whose hours are assumed, may not be the next one."""
     record = survey.record
-    if record is None or any(key.startswith("duty.hours") for key in survey.station.marked):
+    if record is None or has_assumed_hours(survey.station):
         return _ASSUMED_YEAR
     is_scaled = record.source != "duty" and nan(record.period_days) < SHORT_LOG_DAYS
     is_set_by_bills = record.source == "logs" and survey.station.monthly is not None
     return _SCALED_YEAR if is_scaled and not is_set_by_bills else RECORDED_YEAR
-
-
-def _peak_share(metered: Metered | None) -> float:
-    if metered is None:
-        return np.nan
-    return float(ratio(np.sum(metered.whole.peak_kwh * metered.weights), filled(metered.whole).kwh @ metered.weights))
 
 
 def today_of(survey: Survey, metered: Metered | None, fitted: Fitted | None, drive: Drive | None) -> Noted[Today]:
@@ -135,12 +130,13 @@ def today_of(survey: Survey, metered: Metered | None, fitted: Fitted | None, dri
     if billed:
         kwh_year = kwh_year or pump_kwh_year(billed.metered)
         account = notices.take(_of_one_year(survey, billed, kwh_year))
+    meter = account.metered if account else metered
     today = Today(
         kwh_year=kwh_year,
         kw=use.kw,
         account=account,
         as_billed=billed,
-        peak_share=_peak_share(account.metered if account else metered),
+        peak_share=peak_energy_share(meter) if meter else np.nan,
         year_deviation=_year_deviation(survey),
         is_assumed=use.is_assumed,
     )

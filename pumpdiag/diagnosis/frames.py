@@ -64,7 +64,7 @@ def _flat(record: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
             yield path + name, value
 
 
-def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """A column with nothing known in it is of NaN, so that it can be summed and rounded like any other."""
     return frame.astype({name: float for name in frame if frame[name].isna().all()})
 
@@ -82,7 +82,7 @@ def table_of(result: Any, name: str) -> pd.DataFrame:
     found = plain_data(_at(result, name)) or []
     records = found if isinstance(found, list) else [found]
     rows = [{key: value for key, value in _flat(each) if not _holds_records(value)} for each in records]
-    return _with_numbers(pd.DataFrame(rows) if rows else pd.DataFrame(columns=stored_fields(parts[name])))
+    return with_numbers(pd.DataFrame(rows) if rows else pd.DataFrame(columns=stored_fields(parts[name])))
 
 
 def row_of(results: dict[str, Any]) -> dict[str, Any]:
@@ -104,7 +104,3 @@ def row_of(results: dict[str, Any]) -> dict[str, Any]:
     for key in ("causes", "warnings"):
         row[key] = " + ".join(dict.fromkeys(each["code"] for each in results[key]))
     return row
-
-
-def rows_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    return _with_numbers(pd.DataFrame(rows))

@@ -12,11 +12,12 @@ from pumpdiag.equations import finance, indicators
 from pumpdiag.equations.attainable import attainable_set_efficiency
 from pumpdiag.equations.water import Array, Values, hydraulic_kw
 from pumpdiag.inputs.schema import Spec
+from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
 from pumpdiag.model.economics import Terms, emission_factor, terms_of
 from pumpdiag.model.fit.draft import RUNNING_SHARE
 from pumpdiag.model.fit.sampling import unseen_meter_factors
-from pumpdiag.model.instruments import ReadingErrors
+from pumpdiag.model.instruments import ReadingErrors, deviation_of
 from pumpdiag.model.investments import new_motor_cv, sets_cost
 from pumpdiag.model.pump_sets import NEW_SET_DEVIATION, given_target_pct
 from pumpdiag.model.samples import SURE_RANGE, around_one
@@ -27,7 +28,7 @@ INSTALLED = 2  # one on duty and one on standby
 
 
 def _flow_m3_s(each: pd.DataFrame) -> pd.Series:
-    return each["flow_m3_s"].fillna(each["volume_m3"] / (86_400 * RUNNING_SHARE * each["days"]))
+    return each["flow_m3_s"].fillna(each["volume_m3"] / (DAY_S * RUNNING_SHARE * each["days"]))
 
 
 def _new_efficiency_pct(spec: Spec, each: pd.DataFrame) -> Noted[pd.Series]:
@@ -42,8 +43,8 @@ def _new_efficiency_pct(spec: Spec, each: pd.DataFrame) -> Noted[pd.Series]:
 
 
 def _energy_today_and_after(each: pd.DataFrame, left: pd.Series, errors: ReadingErrors) -> tuple[Array, Array]:
-    """`left` is the share of the energy that a new set would use. A stated error is the bound of an even spread."""
-    true_over_read = {name: around_one(f"{name} error", error / 3**0.5) for name, error in vars(errors).items()}
+    """`left` is the share of the energy that a new set would use."""
+    true_over_read = {name: around_one(f"{name} error", deviation_of(error)) for name, error in vars(errors).items()}
     year = each["working_kwh"].to_numpy() * around_one("year", RECORDED_YEAR)
     work = true_over_read["flow"] * true_over_read["head"] / unseen_meter_factors(left.to_numpy())
     return year * true_over_read["energy"], year * left.to_numpy() * work / around_one("new set", NEW_SET_DEVIATION)

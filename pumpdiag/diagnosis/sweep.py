@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pumpdiag.diagnosis.frames import row_of, rows_frame
+from pumpdiag.diagnosis.frames import row_of, with_numbers
 from pumpdiag.diagnosis.steps import diagnose
 from pumpdiag.inputs.errors import InputError
 from pumpdiag.inputs.station import Station, require_station
@@ -108,4 +108,4 @@ def sweep(station: Subject, values: Mapping[str, Iterable[Any]], *, progress: bo
         tried | {f"result.{key}" if key in tried else key: value for key, value in row.items()}
         for tried, row in zip(combinations, rows, strict=True)
     ]
-    return rows_frame(named)
+    return with_numbers(pd.DataFrame(named))

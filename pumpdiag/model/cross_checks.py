@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pumpdiag.equations.water import Values, ratio
+from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
 from pumpdiag.model.pump_sets import Sets, duty_of_one, is_unattainable
 from pumpdiag.model.records.record import PumpingRecord
@@ -66,7 +67,7 @@ def _most_flow_m3_s(survey: Survey) -> float:
 
 
 def _volume_against_flow(survey: Survey, record: PumpingRecord) -> Iterator[Doubt]:
-    flow = np.fmax(record.flow_m3_s, ratio(nan(record.volume_m3), 86_400 * nan(record.period_days)))
+    flow = np.fmax(record.flow_m3_s, ratio(nan(record.volume_m3), DAY_S * nan(record.period_days)))
     others = [each for each in (*_other_flows(survey), _most_flow_m3_s(survey)) if flow > _MOST_FLOW_APART * each]
     if not any(pump.control == "drive" for pump in survey.spec.pumps):
         others += [each for each in _other_flows(survey) if 0 < _MOST_FLOW_APART * record.flow_m3_s < each]

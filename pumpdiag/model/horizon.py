@@ -33,7 +33,6 @@ class Conventions:
     bill_installed_power: bool = False  # demand is the motors' rating, not what they draw
     nameplate_power: bool = False  # the present pumps draw their rating, even where something better is known
     measured_system: bool = True  # the present system curve passes through the measured point
-    efficiency_term: float = 1.977  # of eq. 21, printed as 1.997
 
 
 PAPER = Conventions(
@@ -124,7 +123,7 @@ class Horizon:
         return along_parabola(lambda q: system.head(q, self.years), flow_m3_s + 0 * self.years, head_m, shutoff_m)
 
     def efficiency_drift(self, flow_m3_s: Values, design_m3_s: Values) -> Values:
-        return relative_efficiency(flow_m3_s / design_m3_s, self.conventions.efficiency_term)
+        return relative_efficiency(flow_m3_s / design_m3_s)
 
     def lives(self, flow_m3_s: Values, head_m: Values, kw: Values, run: tank.Run) -> Lives:
         peak_days = 365 * (1 if self.conventions.peak_every_day else peak_days_share(self.spec.tariff))

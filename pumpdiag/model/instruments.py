@@ -9,6 +9,12 @@ from pumpdiag.language import _
 from pumpdiag.notices import Estimate, Noted, Notices
 
 UNSTATED_ERROR_PCT = 5.0  # the coarsest instrument of Lindau's (2023) tables 4.1 to 4.3
+MAKER_TOLERANCE = 0.05  # on a pump's head and on its efficiency (ISO 9906, class 2)
+
+
+def deviation_of(limit: float) -> float:
+    """The standard deviation of an error that is spread evenly between plus and minus this limit."""
+    return limit / 3**0.5
 
 
 @dataclass(frozen=True)

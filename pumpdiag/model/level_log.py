@@ -11,7 +11,7 @@ from pumpdiag.equations.tank import drawn_m3
 from pumpdiag.equations.water import Array
 from pumpdiag.inputs.schema.plant import Reservoir
 from pumpdiag.language import _
-from pumpdiag.model.resampling import cumulative
+from pumpdiag.model.resampling import cumulative, round_the_clock
 from pumpdiag.model.survey import Survey
 from pumpdiag.model.tank_levels import level_rows, rising_steps, tank_area_m2
 from pumpdiag.notices import Noted, Notices, warned
@@ -20,7 +20,7 @@ from pumpdiag.notices import Noted, Notices, warned
 _UNDER_START = 0.98  # of the start level: under this the pump surely runs
 _WHOLE_STEP = 0.99  # of a step of the level log, covered by the flow log
 _LONGEST_STEP_H = 1.01
-_LEAST_ROWS, _LEAST_HOURS_OF_THE_DAY = 24, 18
+_LEAST_ROWS = 24
 _MOST_NEGATIVE = 0.2  # of the mean demand: noise may take an hour this far under zero
 _TURN = 0.08  # of the level's range: a smaller wiggle is noise, not a start or a stop
 
@@ -67,13 +67,13 @@ def _mass_balance(
         on, inflow = notices.take(_without_flow(stored, hours, clock, tank, flow_m3_h))
     steps = pd.DataFrame({"drawn": drawn_m3(inflow, stored), "hours": hours})[hours <= _LONGEST_STEP_H]
     sums = steps.dropna().groupby(pd.Series(clock.astype(int))).sum()
-    if len(sums) < _LEAST_HOURS_OF_THE_DAY:
+    hourly = round_the_clock(sums["drawn"] / sums["hours"])
+    if hourly is None:
         message = _(
             "The level log is too short or too coarse to give a demand curve. Log a few days, every 15 minutes."
         )
         notices.warn("demand_not_recovered", message)
         return Noted(None, notices)
-    hourly = np.interp(np.arange(24), sums.index, sums["drawn"] / sums["hours"], period=24)
     if hourly.mean() <= 0 or hourly.min() < -_MOST_NEGATIVE * hourly.mean():
         message = _("The level log gives a negative demand. Check the tank's area and the pump's flow.")
         notices.warn("demand_not_recovered", message)

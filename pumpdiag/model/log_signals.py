@@ -44,7 +44,7 @@ def source_levels(logs: Sequence[Log]) -> tuple[Array, Array]:
     return times_s, level_m[is_read][firsts]
 
 
-def is_on(frame: pd.DataFrame, pump: Pump, off_below_kw: float | None = None) -> Array:
+def is_on(frame: pd.DataFrame, pump: Pump, off_below_kw: float | None) -> Array:
     """1 or 0 by power; failing that by current, status, speed or, last, flow; NaN where none is known."""
     states = []
     for key in ("power_kw", "current_a", "status", "frequency_hz", "speed_rpm", "speed_pct", "flow_m3_s"):

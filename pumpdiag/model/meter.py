@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pumpdiag.equations import billing, periods
+from pumpdiag.equations import billing
 from pumpdiag.equations.billing import Contract, Usage
 from pumpdiag.equations.water import Array, Numbers, ratio
 from pumpdiag.inputs.schema.money import Tariff
 from pumpdiag.inputs.station import Station
 from pumpdiag.language import _
 from pumpdiag.model.records.record import pump_energy, times_a_year
-from pumpdiag.model.tariff import intermediate_share, peak_days_share, peak_window
+from pumpdiag.model.tariff import intermediate_share, peak_hours_share, peak_window
 from pumpdiag.notices import Noted, Notices
 from pumpdiag.plain import nan
 
@@ -111,10 +111,10 @@ def from_bills(station: Station) -> Noted[Metered | None]:
 def steady(tariff: Tariff, kwh_year: float, kw: float, peak_share: float | None) -> Noted[Metered]:
     """Twelve like months, for a station that has no bills and no log."""
     notices = Notices()
-    window = notices.take(peak_window(tariff))
+    notices.add(peak_window(tariff).notices)
     if peak_share is None:
         notices.assume("monthly", _("With no bills or log, the pumps run as often in peak hours as in any other."))
-        peak_share = periods.window_hours(window) / 24 * peak_days_share(tariff)
+        peak_share = peak_hours_share(tariff)
     months, kwh = pd.period_range("2001-01", periods=12, freq="M"), np.full(12, kwh_year / 12)
     between = kwh * intermediate_share(tariff)
     factor = np.full(12, nan(tariff.power_factor))
@@ -145,6 +145,12 @@ def steady(tariff: Tariff, kwh_year: float, kw: float, peak_share: float | None)
 
 def pump_kwh_year(metered: Metered) -> float:
     return float((filled(metered.whole).kwh * metered.pump_share) @ metered.weights)
+
+
+def peak_energy_share(metered: Metered) -> float:
+    """Of a year's energy. It is NaN unless every month shows its energy in the peak."""
+    peak_kwh = np.sum(metered.whole.peak_kwh * metered.weights)
+    return float(ratio(peak_kwh, filled(metered.whole).kwh @ metered.weights))
 
 
 def scaled(metered: Metered, factor: float) -> Metered:

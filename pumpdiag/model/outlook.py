@@ -16,13 +16,12 @@ from pumpdiag.equations.water import Array, Values, ratio
 from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.model.pump import PumpModel
 from pumpdiag.model.pump_group import GroupDuty, PumpGroup
-from pumpdiag.model.running import capacity, following, lineup_chances
+from pumpdiag.model.running import RARELY, capacity, following, lineup_chances
 from pumpdiag.model.station_model import StationModel, YearDemand
 
 BUSIEST_DAY = 1.2  # over the mean day: the usual K1 of Brazilian design
 _BUSIEST_OVER_ITS_MONTH = 1.1  # this project's judgement
 _BANDS = 8  # of a direct feed's flow
-_RUNS = 0.002  # a lineup that has less of the time at some flow sets no limit there
 
 
 @dataclass(frozen=True)
@@ -130,7 +129,9 @@ def _on_a_tank(model: StationModel) -> tuple[list[_Work], Array]:
     )
     hours, peak_share = model.demand.daily_m3 / inflow, _peak_share_of_a_tank(model, inflow)
     works = [
-        _Work(group, group.at_flow(flow), lineup.share * hours, lineup.share * hours * peak_share, lineup.share > _RUNS)
+        _Work(
+            group, group.at_flow(flow), lineup.share * hours, lineup.share * hours * peak_share, lineup.share > RARELY
+        )
         for lineup, group, flow in zip(model.lineups, groups, flows, strict=True)
     ]
     most = max(sum(lineup.counts) for lineup in model.lineups)
@@ -147,7 +148,7 @@ def _on_a_direct_feed(model: StationModel) -> tuple[list[_Work], Array]:
     served = np.maximum(np.minimum(asked, most), 1e-9)
     for lineup, chance in zip(model.lineups, lineup_chances(model.lineups, capacities, asked), strict=True):
         group, longer = following(model, lineup.counts, served), chance * asked / served
-        works.append(_Work(group, group.at_flow(served), hours * longer, peak_hours * longer, chance > _RUNS))
+        works.append(_Work(group, group.at_flow(served), hours * longer, peak_hours * longer, chance > RARELY))
     return works, most
 
 

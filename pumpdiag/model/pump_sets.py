@@ -66,6 +66,19 @@ class Sets:
         return None if None in values else sum(v * w for v, w in zip(values, weights, strict=True)) / sum(weights) / 100
 
 
+def states_a_speed(pump: Pump) -> bool:
+    return bool(pump.speed_rpm or pump.speed_pct or pump.frequency_hz)
+
+
+def motor_efficiency(pump: Pump, rated_kw: float) -> float:
+    """At full load, today: the nameplate's or else that of a new IR3 motor, less its age and its rewinds."""
+    if pump.motor_efficiency_pct:
+        when_new = pump.motor_efficiency_pct / 100
+    else:
+        when_new = float(motors.ir3_efficiency(rated_kw, pump.rated_speed_rpm or motors.FOUR_POLE_RPM))
+    return motors.aged_efficiency(when_new, pump.motor_age_years, pump.rewinds)
+
+
 def as_running(pump: Pump, curve: PumpCurve) -> Running:
     """On its own curve, trimmed and worn as its entry says."""
     return Running(curve.trimmed(pump.impeller_pct / 100).worn(1 - pump.head_wear_pct / 100), pump.speed, pump.duty)

@@ -6,6 +6,8 @@ import pandas as pd
 from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.tables.times import to_datetimes
 
+_LEAST_HOURS_OF_THE_DAY = 18  # this project's judgement
+
 
 def total_of(rate: Values, hours: Values) -> float | None:
     amounts = np.asarray(rate * hours)
@@ -24,7 +26,9 @@ def cumulative(total: pd.DataFrame, rate: Values, at_s: Values) -> Values:
     start = total["start_s"].to_numpy()
     amounts = np.nan_to_num(rate * total["hours"].to_numpy())
     done = np.cumsum(amounts)
-    return np.interp(at_s, np.c_[start, start + total["held_s"].to_numpy()].ravel(), np.c_[done - amounts, done].ravel())
+    return np.interp(
+        at_s, np.c_[start, start + total["held_s"].to_numpy()].ravel(), np.c_[done - amounts, done].ravel()
+    )
 
 
 def resampled(total: pd.DataFrame, key: str, step_s: int) -> pd.DataFrame:
@@ -41,3 +45,10 @@ def resampled(total: pd.DataFrame, key: str, step_s: int) -> pd.DataFrame:
 def mean_by(steps: pd.DataFrame, groups: Values) -> pd.Series:
     sums = steps.groupby(groups).sum()
     return sums["amount"] / sums["hours"]
+
+
+def round_the_clock(by_hour: pd.Series) -> Array | None:
+    """A value for each hour from midnight, with the missing ones interpolated. None where too many are missing."""
+    if len(by_hour) < _LEAST_HOURS_OF_THE_DAY:
+        return None
+    return np.interp(np.arange(24), by_hour.index, by_hour, period=24)

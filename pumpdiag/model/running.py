@@ -15,6 +15,7 @@ from pumpdiag.model.pump_group import GroupDuty, PumpGroup
 if TYPE_CHECKING:
     from pumpdiag.model.station_model import Lineup, StationModel
 
+RARELY = 0.002  # of the time at some flow: a lineup that runs less sets no demand and no limit there
 _FULL_SPEED = 1.0
 _DAY_TO_DAY = np.linspace(0.85, 1.15, 31)  # demand over its month's mean: this project's judgement
 _LEAST_CHANCE = 1e-12  # so that a flow which no log has seen still falls to the nearest lineup

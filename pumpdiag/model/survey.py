@@ -18,6 +18,7 @@ from pumpdiag.model.logged_meter import from_log
 from pumpdiag.model.meter import Metered, from_bills
 from pumpdiag.model.meter_check import with_true_flows
 from pumpdiag.model.pipework import system_of
+from pumpdiag.model.pump_sets import states_a_speed
 from pumpdiag.model.pump_tests import are_tests_credible
 from pumpdiag.model.records.best import best_record
 from pumpdiag.model.records.present import Recent, since_change, without_trials
@@ -59,8 +60,7 @@ class Survey:
 
         It is 1 where they are near, and where the file states a speed, which may be newer than the records.
         """
-        states_a_speed = any(pump.speed_rpm or pump.speed_pct or pump.frequency_hz for pump in self.spec.pumps)
-        if self.curves is None or self.record is None or states_a_speed:
+        if self.curves is None or self.record is None or any(map(states_a_speed, self.spec.pumps)):
             return 1.0
         share = float(ratio(1000 * self.record.flow_m3_s, self.curves.flow_l_s))
         return share if abs(share - 1) > _SAME_FLOW else 1.0

@@ -28,6 +28,11 @@ def peak_days_share(tariff: Tariff) -> float:
     return 1.0 if tariff.peak_on_weekends else periods.WORKING_SHARE
 
 
+def peak_hours_share(tariff: Tariff) -> float:
+    """Of a year's hours. Pumps that run evenly put this share of their energy in the peak."""
+    return periods.window_hours(peak_window(tariff).value) / 24 * peak_days_share(tariff)
+
+
 def intermediate_share(tariff: Tariff) -> float:
     """Of a year's hours: the white tariff's hour on each side of the peak."""
     return 2 / 24 * peak_days_share(tariff)

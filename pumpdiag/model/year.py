@@ -10,7 +10,7 @@ import pandas as pd
 from pumpdiag.equations import billing, periods
 from pumpdiag.equations.billing import Usage
 from pumpdiag.equations.water import Numbers, Values, hydraulic_kw, ratio
-from pumpdiag.model.running import Days, Stint, feeding_directly, filling_a_tank
+from pumpdiag.model.running import RARELY, Days, Stint, feeding_directly, filling_a_tank
 from pumpdiag.plain import detail
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SOME_HOURS = 1e-6  # of a mean day: less is rounding, and sets no demand
-_RARE = 0.002  # of a span's hours: a lineup that runs less than this at some flow sets no demand there
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -125,7 +124,7 @@ def _months(supply: "Supply", days: Days) -> pd.DataFrame:
     for stint in days.stints:
         power = sum(stint.group.wire_kw(stint.duty))
         hours, m3, kwh = hours + stint.hours, m3 + 3600 * stint.hours * stint.duty.flow_m3_s, kwh + stint.hours * power
-        kw = np.maximum(kw, power * (stint.hours > np.maximum(_SOME_HOURS, _RARE * day.hours)))
+        kw = np.maximum(kw, power * (stint.hours > np.maximum(_SOME_HOURS, RARELY * day.hours)))
     is_white = supply.rates is not None and supply.rates.modality == "white"
     beside_the_peak = periods.inside(day.starts + day.hours / 2, (supply.peak[0] - 1, supply.peak[1] + 1)) & ~day.peak
     total, peak_days = MONTH_DAYS * kwh.sum(axis=1), MONTH_DAYS * supply.peak_days_share

@@ -13,12 +13,12 @@ from pumpdiag.equations import indicators
 from pumpdiag.equations.water import hydraulic_kwh
 from pumpdiag.language import _
 from pumpdiag.model.fit.fitted import Fitted
+from pumpdiag.model.instruments import MAKER_TOLERANCE
 from pumpdiag.model.survey import Survey
 from pumpdiag.plain import first_positive, nan
 from pumpdiag.studies.assessment import Assessment, expected_efficiency
 
 _LEAST_SHORTFALL = 0.1  # of what a new set reaches: this project's judgement
-_MAKER_TOLERANCE = 0.05  # on efficiency (ISO 9906, class 2)
 
 
 def _best_measured(fitted: Fitted) -> float:
@@ -46,7 +46,7 @@ def too_efficient(fitted: Fitted, assessment: Assessment) -> Iterator[Cause]:
         limit = assessment.band_edge_pct("doubtful") / 100
         evidence = _("An efficiency of {measured:.1%} is more than such sets reach.", measured=measured)
     else:
-        limit = best * (1 + indicators.combined_error(_MAKER_TOLERANCE, assessment.errors.of_efficiency))
+        limit = best * (1 + indicators.combined_error(MAKER_TOLERANCE, assessment.errors.of_efficiency))
         evidence = _(
             "An efficiency of {measured:.1%} is above the maker's best, {best:.1%}.", measured=measured, best=best
         )

@@ -10,7 +10,7 @@ from pumpdiag.equations.billing import Contract, Usage
 from pumpdiag.equations.statistics import step_change, weighted_mean
 from pumpdiag.equations.water import ratio
 from pumpdiag.language import _
-from pumpdiag.model.meter import Metered, filled
+from pumpdiag.model.meter import Metered, filled, peak_energy_share
 from pumpdiag.model.supply_account import Change, SupplyAccount, account_of
 from pumpdiag.model.survey import Survey, meter_of_the_peak
 from pumpdiag.plain import first_positive, nan
@@ -28,7 +28,7 @@ def _is_by_the_tariff(account: SupplyAccount | None) -> bool:
 
 def _peak_pumping(metered: Metered, account: SupplyAccount | None, is_from_bills: bool) -> Iterator[Cause]:
     """A bill that shows the peak's energy is under a tariff that charges more for it, whatever prices are given."""
-    share = ratio(np.sum(metered.whole.peak_kwh * metered.weights), filled(metered.whole).kwh @ metered.weights)
+    share = peak_energy_share(metered)
     if not share >= _LEAST_PEAK_SHARE or metered.is_spread:
         return
     money = None

@@ -116,17 +116,16 @@ def _excess(fitted: Fitted, confidence: str, today: Today) -> Iterator[Cause]:
 
 def _of_the_head(fitted: Fitted, found: dict[str, str], today: Today) -> Iterator[Cause]:
     draft = fitted.draft
-    is_gauged = any(point.head_m > 0 for point in draft.points)
     if FOULING in found:
         yield _fouled(fitted, found[FOULING], today)
     if draft.known.valve:
-        yield from _throttled(fitted, "shown" if is_gauged else "likely", today, is_stated=True)
+        yield from _throttled(fitted, "shown" if draft.has_a_head else "likely", today, is_stated=True)
     elif VALVE in found:
         yield from _throttled(fitted, found[VALVE], today, is_stated=False)
     elif EXCESS in found:
         yield from _excess(fitted, found[EXCESS], today)
     elif fitted.model.control == "direct" and draft.knows_the_system:
-        yield from _excess(fitted, "shown" if is_gauged and draft.steady else "likely", today)
+        yield from _excess(fitted, "shown" if draft.has_a_head and draft.steady else "likely", today)
     elif fitted.model.control == "direct" and (draft.known.lift or fitted.model.sources["pump_curves"] != ASSUMED):
         yield from _excess(fitted, "possible", today)
 

@@ -87,7 +87,7 @@ def off_best_point(fitted: Fitted, today: Today, named: Sequence[Cause]) -> Iter
 def narrow_main(survey: Survey, fitted: Fitted, today: Today, named: Sequence[Cause]) -> Iterator[Cause]:
     """Lindau's (2023) unsatisfactory unit loss, where it is also a large part of the head."""
     main, year, system = survey.system.main, fitted.year, fitted.model.system
-    if not main or not year.volume_m3 or any(each.code == "fouled_main" for each in named):
+    if not main or any(each.code == "fouled_main" for each in named):
         return
     flow, length_km = mean_flow_m3_s(year), line_length(main) / 1000
     loss = float(np.minimum(system.friction_factor, 1) * system.main(flow))

@@ -40,11 +40,16 @@ def knows_the_need(context: Context) -> bool:
     return sources["static_head"] != ASSUMED or context.fitted.draft.known.lift or sources.get("valve") == MEASURED
 
 
+def _are_both_curves_assumed(context: Context) -> bool:
+    """The pump's and the system's."""
+    return context.fitted.model.sources["pump_curves"] == ASSUMED and not context.fitted.draft.knows_the_system
+
+
 def peak_head_doubt(context: Context) -> str:
     """A direct feed must have its head in the busiest hour, and an assumed curve cannot say what that is."""
-    model = context.fitted.model
-    is_guessed = model.sources["pump_curves"] == ASSUMED and not context.fitted.draft.knows_the_system
-    return _("First measure the flow and the head in the busiest hour.") if model.feeds_directly and is_guessed else ""
+    if context.fitted.model.feeds_directly and _are_both_curves_assumed(context):
+        return _("First measure the flow and the head in the busiest hour.")
+    return ""
 
 
 def _running(model: StationModel) -> set[int]:
@@ -61,9 +66,8 @@ def doubt_of_less_head(context: Context) -> str:
     """The weakest pump sets how far the head can fall, so it must be known which that is."""
     if any(each.code == "unequal_pumps" and each.confidence == "possible" for each in context.causes):
         return _("The pumps may differ. Test each one first.")
-    sources = context.fitted.model.sources
-    is_guessed = sources["pump_curves"] == ASSUMED and not context.fitted.draft.knows_the_system
-    if is_guessed and sources.get("valve") != MEASURED and not context.fitted.model.feeds_directly:
+    model = context.fitted.model
+    if _are_both_curves_assumed(context) and model.sources.get("valve") != MEASURED and not model.feeds_directly:
         return _("Neither the pump's curve nor the main is known. Give one of them first.")
     return peak_head_doubt(context)
 

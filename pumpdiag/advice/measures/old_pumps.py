@@ -29,10 +29,10 @@ _MOTOR_DEVIATION = 0.007  # an old motor's efficiency is known to about a point
 _USUAL_INTERVAL_YEARS, _INTERVAL_RANGE_YEARS = 8, (2, 15)
 
 
-def _numbers_of(context: Context, code: str) -> list[int]:
-    """The pumps that a cause names."""
-    names = {cause.pump for cause in context.causes if cause.code == code}
-    return [number for number, pump in enumerate(context.fitted.model.pumps) if pump.name in names]
+def _worn_pumps_that_run(context: Context, model: StationModel) -> list[int]:
+    names = {cause.pump for cause in context.causes if cause.code == "worn_pump"}
+    worn = [at for at, pump in enumerate(context.fitted.model.pumps) if pump.name in names]
+    return [at for at in worn if any(lineup.counts[at] for lineup in model.usual_lineups)]
 
 
 def prefer_pump(context: Context, model: StationModel) -> Offer | None:
@@ -96,7 +96,7 @@ def _overhaul_offer(context: Context, mended: StationModel, worn: Collection[int
 
 def overhaul(context: Context, model: StationModel) -> Offer | None:
     """Of the worn pumps that run."""
-    worn = [at for at in _numbers_of(context, "worn_pump") if any(lineup.counts[at] for lineup in model.usual_lineups)]
+    worn = _worn_pumps_that_run(context, model)
     cause = next((each for each in context.causes if each.code == "worn_pump"), None)
     if cause is None or (cause.pump and not worn):
         return None

@@ -7,6 +7,7 @@ from pumpdiag.equations.statistics import weighted_mean
 from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.language import _
+from pumpdiag.model.pump_sets import motor_efficiency
 from pumpdiag.notices import Estimate, Noted, Notices, warned
 
 # These errors and limits are this project's judgement.
@@ -34,12 +35,6 @@ def no_power(reason: str) -> Noted[None]:
     )
 
 
-def _full_load_efficiency(pump: Pump, rated_kw: float) -> float:
-    speed_rpm = pump.rated_speed_rpm or motors.FOUR_POLE_RPM
-    new = pump.motor_efficiency_pct / 100 if pump.motor_efficiency_pct else motors.ir3_efficiency(rated_kw, speed_rpm)
-    return motors.aged_efficiency(float(new), pump.motor_age_years, pump.rewinds)
-
-
 def by_the_nameplate(pump: Pump, current_a: Array, voltage_v: Values) -> Noted[tuple[Array, Estimate] | None]:
     """The kW of one running motor for each current. A voltage that is not known is taken as the rated one."""
     assert pump.rated_power_kw and pump.rated_current_a
@@ -58,7 +53,7 @@ def by_the_nameplate(pump: Pump, current_a: Array, voltage_v: Values) -> Noted[t
         return no_power(reason)
     steps = np.linspace(0, 2, 81)
     at_load = np.interp(loads, steps, motors.part_load_factor(pump.rated_power_kw, steps))
-    kw = loads * pump.rated_power_kw / (at_load * _full_load_efficiency(pump, pump.rated_power_kw))
+    kw = loads * pump.rated_power_kw / (at_load * motor_efficiency(pump, pump.rated_power_kw))
     notices, error_pct = Notices(), _ERROR_PCT if usual >= _LIGHT_LOAD else _LIGHT_LOAD_ERROR_PCT
     message = _(
         "The power is estimated from the current and the motor's nameplate, within {error:g} %. "

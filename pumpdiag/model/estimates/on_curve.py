@@ -12,6 +12,7 @@ from pumpdiag.inputs.schema import Spec
 from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.language import _
 from pumpdiag.model.duty_point import combined_curve, wire_kw
+from pumpdiag.model.pump_sets import states_a_speed
 from pumpdiag.notices import Estimate, Noted, Notices, warned
 
 # These errors and limits are this project's judgement. Field errors of 10 to 20 % are reported.
@@ -94,8 +95,7 @@ def flow_on_curve(spec: Spec, readings: OnCurve) -> Noted[tuple[Array, Estimate]
     )
     if not signals:
         return Noted(None)
-    states_a_speed = pump.speed_rpm or pump.speed_pct or pump.frequency_hz
-    if pump.control == "drive" and not states_a_speed and np.isnan(readings.speeds).all():
+    if pump.control == "drive" and not states_a_speed(pump) and np.isnan(readings.speeds).all():
         return no_flow(_("the drive's speed is not known. Give it, or log it"))
     found = {signal: _by_signal(spec, readings, signal) for signal in signals}
     on_the_curve = [signal for signal in signals if not np.isnan(found[signal][1])]

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pumpdiag.equations.water import Array
-from pumpdiag.inputs.tables.times import to_datetimes
+from pumpdiag.inputs.tables.times import DAY_S, to_datetimes
 from pumpdiag.language import _
 from pumpdiag.model.aligned_logs import AlignedLogs
 from pumpdiag.model.estimates.strokes import LEAST_READINGS, strokes_of
+from pumpdiag.model.resampling import round_the_clock
 from pumpdiag.notices import Estimate, Noted, Notices, warned
 from pumpdiag.plain import detail
 
@@ -24,7 +25,6 @@ _LEAST_CYCLES = 3
 _LEAST_READ_SHARE = 0.5  # of the pumping time, in strokes that are long enough to read
 _CYCLES_AVERAGED = 41
 _ODD = 4  # deviations from the neighbouring cycles: a blocked pump, or a tanker emptied into the well
-_LEAST_HOURS_OF_THE_DAY = 18
 _HIGHEST_INFLOW = 0.99  # quantile of the strokes
 
 
@@ -120,9 +120,8 @@ def _inflow_by_hour(strokes: pd.DataFrame, wall_minus_even_s: float) -> tuple[fl
     read = strokes.dropna(subset="inflow")
     hours = ((read["mean_s"] + wall_minus_even_s) // 3600 % 24).astype(int)
     by_hour = (read["inflow"] * read["readings"]).groupby(hours).sum() / read["readings"].groupby(hours).sum()
-    if len(by_hour) < _LEAST_HOURS_OF_THE_DAY:
-        return None
-    return tuple((1000 * np.interp(np.arange(24), by_hour.index, by_hour, period=24)).tolist())
+    inflow_m3_s = round_the_clock(by_hour)
+    return None if inflow_m3_s is None else tuple((1000 * inflow_m3_s).tolist())
 
 
 def _described(strokes: pd.DataFrame, levels: _Levels) -> WetWell:
@@ -147,7 +146,7 @@ def _described(strokes: pd.DataFrame, levels: _Levels) -> WetWell:
             for lineup, own in read.groupby("lineup")
         ),
         flow_error_pct=round(_error_pct(pumped), 1),
-        starts_day=float(len(fills) / (strokes["readings"].sum() * step_s / 86_400)),
+        starts_day=float(len(fills) / (strokes["readings"].sum() * step_s / DAY_S)),
         highest_inflow_l_s=float(1000 * strokes["inflow"].quantile(_HIGHEST_INFLOW)),
         inflow_by_hour_l_s=_inflow_by_hour(strokes, shift_s),
         cycles=pd.DataFrame(cycles).set_axis(pd.DatetimeIndex(to_datetimes(read["start_s"] + shift_s))),

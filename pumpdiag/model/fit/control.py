@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pumpdiag.equations import periods
 from pumpdiag.equations.billing import Contract, Rates
 from pumpdiag.equations.statistics import weighted_mean
 from pumpdiag.equations.water import Array, ratio
@@ -20,6 +19,7 @@ from pumpdiag.model.fit.steady_rows import SteadyRows, rises_with_flow, varies
 from pumpdiag.model.meter import Metered, contract_of, filled, flag_prices
 from pumpdiag.model.outlook import busiest_day
 from pumpdiag.model.pump_sets import Sets
+from pumpdiag.model.records.best import has_assumed_hours
 from pumpdiag.model.records.logged import SHORT_LOG_DAYS
 from pumpdiag.model.records.reading import duty_reading
 from pumpdiag.model.records.record import PumpingRecord
@@ -28,7 +28,7 @@ from pumpdiag.model.station_model import ASSUMED, FITTED, MEASURED, Supply, Tank
 from pumpdiag.model.supply_account import mean_price
 from pumpdiag.model.survey import Survey
 from pumpdiag.model.tank_levels import RESERVE_SHARE, reserve_level_m3, start_level_m3
-from pumpdiag.model.tariff import chosen_modality, peak_days_share, peak_window, rates_of
+from pumpdiag.model.tariff import chosen_modality, peak_days_share, peak_hours_share, peak_window, rates_of
 from pumpdiag.model.year import MONTH_DAYS
 from pumpdiag.plain import first_positive, known, nan
 
@@ -107,10 +107,8 @@ def feeds_directly(survey: Survey, steady: SteadyRows | None) -> tuple[bool, boo
 def _rests_in_the_peak(spec: Spec, metered: Metered | None) -> bool:
     if metered is None:
         return False
-    steady_share = periods.window_hours(peak_window(spec.tariff).value) / 24 * peak_days_share(spec.tariff)
-    return bool(
-        ratio(np.sum(metered.whole.peak_kwh), filled(metered.whole).kwh.sum()) < _RESTS_IN_THE_PEAK * steady_share
-    )
+    share = ratio(np.sum(metered.whole.peak_kwh), filled(metered.whole).kwh.sum())
+    return bool(share < _RESTS_IN_THE_PEAK * peak_hours_share(spec.tariff))
 
 
 def control_in_use(spec: Spec, is_direct: bool, metered: Metered | None) -> str:
@@ -126,7 +124,7 @@ def _recorded_volume(survey: Survey, record: PumpingRecord) -> tuple[float, str]
     is_short = record.source == "logs" and station.monthly is None and nan(record.period_days) < SHORT_LOG_DAYS
     if is_short and survey.spec.demand.daily_volume_m3:
         return np.nan, MEASURED
-    is_marked = record.source == "duty" and any(key.startswith("duty.hours") for key in station.marked)
+    is_marked = record.source == "duty" and has_assumed_hours(station)
     if record.source == "monthly" and len(record.periods) > 12:  # the demand may have grown
         last_year = record.periods.iloc[-12:]
         return last_year["volume_m3"].sum() / last_year["days"].sum(), MEASURED

@@ -72,6 +72,19 @@ class Draft:
                 is_shown[point.counts.index(1)] = True
         return {each.name for each, shown in zip(self.machines, is_shown, strict=True) if shown and each.name}
 
+    def shows(self, number: int) -> bool:
+        """Whether this pump ran in any record."""
+        return any(point.counts[number] for point in self.points)
+
+    @property
+    def has_energy(self) -> bool:
+        """Whether any record gives a power, or an energy for each m³."""
+        return any(point.specific_energy > 0 or point.power_kw > 0 for point in self.points)
+
+    @property
+    def has_a_head(self) -> bool:
+        return any(point.head_m > 0 for point in self.points)
+
     @property
     def has_an_unchecked_meter(self) -> bool:
         """Whether the flows are from a meter that may be far out."""

@@ -14,7 +14,7 @@ from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.model.fit.machines import Machine
 from pumpdiag.model.fit.observations import Observation, mean_of
 from pumpdiag.model.pump import PREFERRED_REGION, CurveTable, Driver, PumpModel, Wear
-from pumpdiag.model.pump_sets import USUAL_EFFICIENCY, Sets
+from pumpdiag.model.pump_sets import USUAL_EFFICIENCY, Sets, motor_efficiency
 from pumpdiag.plain import first_positive, nan
 
 _MOST_PUMP_EFFICIENCY = 0.95
@@ -23,15 +23,9 @@ _PEAK_OVER_BEST = 1.25  # an assumed pump on a direct feed is no smaller than th
 
 def _driver(given: Pump, shaft_kw: float) -> Driver:
     rated = given.rated_power_kw or float(motors.commercial_cv(shaft_kw) * motors.KW_PER_CV)
-    speed_rpm = given.rated_speed_rpm or motors.FOUR_POLE_RPM
-    new = (
-        given.motor_efficiency_pct / 100
-        if given.motor_efficiency_pct
-        else float(motors.ir3_efficiency(rated, speed_rpm))
-    )
     return Driver(
         rated_kw=rated,
-        efficiency=motors.aged_efficiency(new, given.motor_age_years, given.rewinds),
+        efficiency=motor_efficiency(given, rated),
         has_drive=given.control == "drive",
         drive_efficiency=given.drive_efficiency_pct / 100 if given.drive_efficiency_pct else None,
     )

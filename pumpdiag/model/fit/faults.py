@@ -17,6 +17,7 @@ from pumpdiag.model.fit.draft import Draft
 from pumpdiag.model.fit.draft_system import STATIC_SHARE
 from pumpdiag.model.fit.machines import Machine
 from pumpdiag.model.fit.observations import Observation
+from pumpdiag.model.instruments import MAKER_TOLERANCE, deviation_of
 from pumpdiag.model.pump import PumpModel, Scale, Wear
 from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.station_model import StationModel
@@ -30,7 +31,7 @@ METER_LOW, METER_HIGH = "meter_low", "meter_high"
 WRONG_PIPES, WRONG_CURVE = "wrong_pipes", "wrong_curve"  # mistakes in the file, which waste nothing
 
 # The odds of each fault before any record is seen.
-_ODDS = {
+ODDS = {
     FOULING: 0.15,
     VALVE: 0.15,
     EXCESS: 0.5,
@@ -51,8 +52,8 @@ _METER_SIZE = (0.15, 0.4)
 _WEAR_MIX = (1.0, 0.0, -1.0)  # log-weights of leak, head loss and drag: wear is mostly leakage (Beebe)
 _WEAR_MIX_DEVIATION = 1.5
 
-# Standard deviations of a sound station. A tolerance is a limit, so it is divided by √3, as for any even spread.
-_MAKER_HEAD = _MAKER_EFFICIENCY = 0.05 / 3**0.5  # ISO 9906, class 2
+# Standard deviations of a sound station.
+_MAKER_HEAD = _MAKER_EFFICIENCY = deviation_of(MAKER_TOLERANCE)
 _ASSUMED_MOTOR = 0.02
 _STATED_LIFT_M, _STATED_LIFT = 0.7, 0.005  # levels move, and a survey has errors
 _STATED_FRICTION, _TABLED_FRICTION = 0.1, 0.2  # about 5 % in a C that is given, and 10 % in one from a table
@@ -77,7 +78,7 @@ class Leeway:
 
 def leeway_of(station: Station, draft: Draft) -> Leeway:
     spec, head = station.spec, draft.usual_head_m
-    marked = {key.partition(".")[0].partition("[")[0] for key in station.marked}
+    marked = {key.partition(".")[0] for key in station.marked}
     lift_m = float(np.hypot(_STATED_LIFT_M, _STATED_LIFT * head))
     if "lift" in marked:
         lift_m = _MARKED_AS_ASSUMED * head
@@ -87,9 +88,7 @@ def leeway_of(station: Station, draft: Draft) -> Leeway:
     return Leeway(
         lift_m=lift_m if draft.known.lift else _UNKNOWN_SHAPE * head,
         friction=_TABLED_FRICTION if is_tabled else _STATED_FRICTION,
-        efficiency=_UNKNOWN
-        if any(each.specific_energy > 0 or each.power_kw > 0 for each in draft.points)
-        else _UNMEASURED_EFFICIENCY,
+        efficiency=_UNKNOWN if draft.has_energy else _UNMEASURED_EFFICIENCY,
         has_shutoff=bool(spec.duty and spec.duty.shutoff_head_m),
         is_valve_denied=Sets.of(spec).lead.control in ("fixed", "drive"),
     )
@@ -103,7 +102,7 @@ def log_odds(faults: Collection[str], leeway: Leeway) -> float:
     """Against a sound station, before any record is seen."""
     if any(rivals <= set(faults) for rivals in _RIVALS):
         return -np.inf
-    odds = dict(_ODDS)
+    odds = dict(ODDS)
     if leeway.is_valve_denied:
         odds[VALVE] = _DENIED_VALVE_ODDS
     worn = sum(fault.startswith(WEAR) for fault in faults)
@@ -179,11 +178,6 @@ def meter_factor(faults: Collection[str], unknowns: Unknowns) -> Values:
     return np.exp(_size(_METER_SIZE, unknowns[METER_HIGH])) if METER_HIGH in faults else 1.0
 
 
-def meter_odds(fault: str) -> float:
-    """Against a sound meter, before any record is seen."""
-    return _ODDS[fault]
-
-
 def with_faults(draft: Draft, faults: Collection[str], leeway: Leeway, unknowns: Unknowns) -> StationModel:
     """The draft's pumps and pipes with these faults, at these values of the unknowns."""
     setpoint = draft.model.setpoint
@@ -196,8 +190,7 @@ def with_faults(draft: Draft, faults: Collection[str], leeway: Leeway, unknowns:
 
 
 def _faults_of_the_pumps(draft: Draft) -> list[str]:
-    seen = [number for number in range(len(draft.machines)) if any(point.counts[number] for point in draft.points)]
-    worn = [wear_of(number) for number in seen if draft.machines[number].curve]
+    worn = [wear_of(number) for number, machine in enumerate(draft.machines) if machine.curve and draft.shows(number)]
     return [*worn, WRONG_CURVE] if worn else []
 
 

@@ -139,7 +139,7 @@ def _fit_draft(station: Station, draft: Draft, check: LevelCheck | None) -> Fitt
         draft=draft,
         chances=chances,
         models_if=models_if,
-        observed=tuple(any(point.counts[at] for point in draft.points) for at in range(len(draft.machines))),
+        observed=tuple(map(draft.shows, range(len(draft.machines)))),
         is_explained=is_explained,
         leeway=leeway,
         misfit=misfit,

@@ -8,6 +8,7 @@ from pumpdiag.inputs.station import Station
 from pumpdiag.model.aligned_logs import AlignedLogs
 from pumpdiag.model.estimates.wet_well import WetWell
 from pumpdiag.model.fit.misfit import LevelCheck
+from pumpdiag.model.instruments import deviation_of
 from pumpdiag.model.resampling import cumulative
 from pumpdiag.model.survey import Survey
 from pumpdiag.model.tank_levels import level_rows, tank_area_m2
@@ -32,7 +33,7 @@ def _by_a_wet_well(well: WetWell, total: pd.DataFrame) -> LevelCheck | None:
     if not metered > 0 or well.cycles["pumps"].str.contains(" + ", regex=False).mean() > _MOST_TOGETHER:
         return None
     drawn = well.cycles["flow_l_s"].median() / 1000
-    return LevelCheck(log_factor=float(np.log(metered / drawn)), deviation=well.flow_error_pct / 100 / 3**0.5)
+    return LevelCheck(log_factor=float(np.log(metered / drawn)), deviation=deviation_of(well.flow_error_pct / 100))
 
 
 def _by_a_tank(station: Station, aligned: AlignedLogs) -> LevelCheck | None:

@@ -10,6 +10,7 @@ from pumpdiag.equations.curves import PumpCurve
 from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.inputs.station import Station
 from pumpdiag.model.aligned_logs import AlignedLogs, pump_named
+from pumpdiag.model.pump_sets import states_a_speed
 
 _VARYING_SPEED = 0.04  # of the rated one: more than a motor's slip varies
 
@@ -30,8 +31,7 @@ class Machine:
     def stated_speed(self) -> float:
         """NaN for a drive whose speed the file does not give."""
         pump = self.given
-        is_stated = pump.speed_rpm or pump.speed_pct or pump.frequency_hz
-        return pump.speed if is_stated or pump.control != "drive" else np.nan
+        return pump.speed if states_a_speed(pump) or pump.control != "drive" else np.nan
 
 
 def _machines_of_entry(pump: Pump, curve: PumpCurve | None, logged: list[str]) -> Iterator[Machine]:

@@ -8,7 +8,7 @@ import numpy as np
 from pumpdiag.equations.water import Array, Values
 from pumpdiag.model.fit.draft import Draft
 from pumpdiag.model.fit.faults import Leeway, Unknowns, meter_factor, with_faults
-from pumpdiag.model.instruments import ReadingErrors
+from pumpdiag.model.instruments import ReadingErrors, deviation_of
 from pumpdiag.model.pump_group import GroupDuty, PumpGroup
 from pumpdiag.model.station_model import StationModel
 
@@ -70,11 +70,16 @@ class Misfit:
         unknown = [np.nan] * len(self.draft.machines)
         return np.array([getattr(point, quantity) or unknown for point in self.draft.points], float).T
 
-    def bias(self, instrument: str, unknowns: Unknowns, as_metered: bool) -> Values:
-        """What an instrument reads over the truth. Its stated error is a limit, so the deviation is that over √3."""
-        return (
-            1.0 if as_metered else np.exp(getattr(self.errors, instrument) / 3**0.5 * unknowns[f"{instrument} error"])
-        )
+    def bias(self, instrument: str, unknowns: Unknowns, as_metered: bool = False) -> Values:
+        """What an instrument reads over the truth."""
+        if as_metered:
+            return 1.0
+        deviation = deviation_of(getattr(self.errors, instrument))
+        return np.exp(deviation * unknowns[f"{instrument} error"])
+
+    def meter(self, faults: Collection[str], unknowns: Unknowns, as_metered: bool = False) -> Values:
+        """What the flow meter reads over the truth: its fault, if it has one, and its ordinary error."""
+        return meter_factor(faults, unknowns) * self.bias("flow", unknowns, as_metered)
 
     def _true_flows(self, meter: Values, unknowns: Unknowns, tightness: float) -> Array:
         each = np.hstack(np.broadcast_arrays(*(np.atleast_1d(unknowns[f"flow {at}"]) for at in range(len(self.flow)))))
@@ -100,7 +105,7 @@ class Misfit:
         self, faults: Collection[str], unknowns: Unknowns, as_metered: bool = False
     ) -> tuple[StationModel, Predicted]:
         model = with_faults(self.draft, faults, self.leeway, unknowns)
-        meter = meter_factor(faults, unknowns) * self.bias("flow", unknowns, as_metered)
+        meter = self.meter(faults, unknowns, as_metered)
         flow = self._true_flows(meter, unknowns, _AS_METERED if as_metered else 1)
         return model, self.predict(model, flow, self.head / self.bias("head", unknowns, as_metered))
 
@@ -136,7 +141,7 @@ class Misfit:
         `as_metered` takes sound instruments at their word, and holds the model closely to every point.
         """
         model, found = self.at(faults, unknowns, as_metered)
-        meter = meter_factor(faults, unknowns) * self.bias("flow", unknowns, as_metered)
+        meter = self.meter(faults, unknowns, as_metered)
         by_point = [
             *self._of_heads(model, found, self.bias("head", unknowns, as_metered)),
             *self._of_powers(found, meter, self.bias("energy", unknowns, as_metered)),

@@ -13,10 +13,10 @@ from pumpdiag.model.fit.explanations import Explanation, as_unknowns, explain, r
 from pumpdiag.model.fit.faults import (
     METER_HIGH,
     METER_LOW,
+    ODDS,
     WRONG_CURVE,
     WRONG_PIPES,
     meter_factor,
-    meter_odds,
     with_faults,
 )
 from pumpdiag.model.fit.fitted import Fitted
@@ -75,7 +75,7 @@ def _like_the_model(model: StationModel, drawn: StationModel, meter: Numbers) ->
 
 def _of_explanation(model: StationModel, misfit: Misfit, explanation: Explanation, count: int) -> Sampled:
     faults, unknowns = explanation.faults, _draw(misfit, explanation, count)
-    meter = meter_factor(faults, unknowns) * misfit.bias("flow", unknowns, as_metered=False)
+    meter = misfit.meter(faults, unknowns)
     drawn, found = misfit.at(faults, unknowns)
     drawn = _like_the_model(model, drawn, meter)
     if misfit.is_speed_sought.any():
@@ -85,7 +85,7 @@ def _of_explanation(model: StationModel, misfit: Misfit, explanation: Explanatio
             for pump, each, stated in speeds
         ]
         drawn = replace(drawn, pumps=tuple(pumps))
-    return Sampled(model=drawn, wattmeter=misfit.bias("energy", unknowns, as_metered=False))
+    return Sampled(model=drawn, wattmeter=misfit.bias("energy", unknowns))
 
 
 def plausibility(share_of_new: Values) -> Values:
@@ -110,7 +110,7 @@ def _with_unseen_meter_faults(fitted: Fitted, misfit: Misfit, share_of_new: floa
     if may_be_out and METER_LOW not in fitted.chances:
         for fault in (METER_LOW, METER_HIGH):
             other = explain(misfit, ranked[0].faults | {fault}, ranked[0].unknowns)
-            ranked.append(replace(other, chance=ranked[0].chance * meter_odds(fault)))
+            ranked.append(replace(other, chance=ranked[0].chance * ODDS[fault]))
     if np.isnan(share_of_new) or any(machine.has_efficiency_curve for machine in fitted.draft.machines):
         return ranked
 
@@ -126,7 +126,7 @@ def unseen_meter_factors(share_of_new: Array) -> Array:
     faults, sizes = (METER_LOW, METER_HIGH), _ABOUT_THE_LIKELIEST[:, None]
     sound = plausibility(share_of_new) + _LEAST_PLAUSIBLE
     low, high = (
-        meter_odds(each)
+        ODDS[each]
         * (np.mean(plausibility(share_of_new / meter_factor({each}, {each: sizes})), axis=0) + _LEAST_PLAUSIBLE)
         for each in faults
     )

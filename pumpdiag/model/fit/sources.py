@@ -8,24 +8,19 @@ from pumpdiag.model.fit.faults import METER_HIGH, METER_LOW, VALVE
 from pumpdiag.model.station_model import ASSUMED, FITTED, MEASURED
 
 
+def _has_several_flows(draft: Draft) -> bool:
+    """Whether heads were measured at three flows or more, each rounded to a tenth of the usual one."""
+    flows = [point.flow_m3_s for point in draft.points if point.flow_m3_s * point.head_m > 0]
+    return len({round(flow / draft.usual_flow_m3_s, 1) for flow in flows}) > 2
+
+
 def _pump_sources(draft: Draft) -> dict[str, str]:
-    points, running = draft.points, [machine for machine in draft.machines if machine.duty]
-    is_placed = any(point.flow_m3_s > 0 for point in points)
-    has_spread = (
-        len(
-            {
-                round(point.flow_m3_s / draft.usual_flow_m3_s, 1)
-                for point in points
-                if point.flow_m3_s * point.head_m > 0
-            }
-        )
-        > 2
-    )
-    has_energy = any(point.specific_energy > 0 or point.power_kw > 0 for point in points)
+    running = [machine for machine in draft.machines if machine.duty]
     has_curves = all(machine.curve for machine in running)
+    is_placed = draft.has_energy or any(point.flow_m3_s > 0 for point in draft.points)
     return {
-        "pump_curves": FITTED if (has_curves and (is_placed or has_energy)) or has_spread else ASSUMED,
-        "pump_efficiency": FITTED if has_energy else ASSUMED,
+        "pump_curves": FITTED if (has_curves and is_placed) or _has_several_flows(draft) else ASSUMED,
+        "pump_efficiency": FITTED if draft.has_energy else ASSUMED,
         "motors": MEASURED if all(machine.given.motor_efficiency_pct for machine in running) else ASSUMED,
     }
 
@@ -51,7 +46,7 @@ def _system_sources(draft: Draft, is_lift_marked: bool) -> dict[str, str]:
 def _valve_source(draft: Draft) -> str:
     if draft.model.system.valve_resistance:
         return MEASURED
-    return FITTED if draft.knows_the_system and any(point.head_m > 0 for point in draft.points) else ASSUMED
+    return FITTED if draft.knows_the_system and draft.has_a_head else ASSUMED
 
 
 def _knows_the_wet_well(station: Station) -> bool:

@@ -87,3 +87,8 @@ def stated_estimates(station: Station) -> frozenset[str]:
     """The readings that the station file calls estimated or assumed, in any record."""
     marked = (_marked(station, source) for source in ("duty", "yearly", "monthly", "logs"))
     return frozenset(station.spec.accuracy.estimated).union(*marked)
+
+
+def has_assumed_hours(station: Station) -> bool:
+    """Whether the station file marks the hours of `[duty]` as assumed."""
+    return any(key.startswith("duty.hours") for key in station.marked)
