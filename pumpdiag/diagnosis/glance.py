@@ -9,17 +9,20 @@ from pumpdiag.advice.measures.new_pumps import with_quoted_sets
 from pumpdiag.advice.plan import appraised_alone
 from pumpdiag.advice.today import Today, today_of
 from pumpdiag.diagnosis.steps import diagnose
+from pumpdiag.inputs.schema.money import MODALITIES, Tariff
 from pumpdiag.inputs.station import Station
 from pumpdiag.model.demand import demand_curve
 from pumpdiag.model.economics import terms_of
 from pumpdiag.model.fit.control import supply_of
 from pumpdiag.model.fit.fitted import Fitted, refit
 from pumpdiag.model.investments import with_price_index
+from pumpdiag.model.meter import Metered
 from pumpdiag.model.station_model import StationModel
-from pumpdiag.model.survey import meter_of, survey_of
+from pumpdiag.model.survey import meter_of, survey_of, with_logs_metered_again
 from pumpdiag.model.year import Year, year_of
 
 MONEY_SECTIONS = ("targets", "economics", "tariff")  # no record is in them, so the fit stands
+_PRICES = {*MODALITIES, "mean_price_per_kwh", "free", "free_offer"}  # keys of a tariff that no meter depends on
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,18 @@ class Glance:
 
 def _glance(fitted: Fitted | None, today: Today, measures: tuple[Measure, ...] | None = None) -> Glance:
     return Glance(fitted.model if fitted else None, fitted.year if fitted else None, today, measures)
+
+
+def _differ_in_prices_alone(old: Tariff, new: Tariff) -> bool:
+    return all(value == getattr(new, key) for key, value in old if key not in _PRICES)
+
+
+def _under_a_new_tariff(fitted: Fitted, tariff: Tariff, metered: Metered | None) -> Fitted:
+    """The simulated days stand, unless the peak has moved."""
+    model = replace(fitted.model, supply=supply_of(tariff, metered))
+    has_the_same_peak = model.supply.peak == fitted.model.supply.peak
+    year = year_of(model, fitted.year.days) if has_the_same_peak else model.simulate()
+    return replace(fitted, model=model, year=year)
 
 
 class Diagnosed:
@@ -67,11 +82,13 @@ class Diagnosed:
         repriced = studied.survey.station.varied(**{name: getattr(spec, name) for name in MONEY_SECTIONS})
         survey, fitted = replace(studied.survey, station=repriced), studied.fitted
         today = studied.today
-        if station.spec.tariff != self.station.spec.tariff:
+        old, new = self.station.spec.tariff, station.spec.tariff
+        if new != old:
+            if not _differ_in_prices_alone(old, new):  # metering a long log is too slow to repeat for nothing
+                survey = with_logs_metered_again(survey)
             metered = meter_of(survey).value
             if fitted:
-                model = replace(fitted.model, supply=supply_of(station.spec.tariff, metered))
-                fitted = replace(fitted, model=model, year=year_of(model, fitted.year.days))
+                fitted = _under_a_new_tariff(fitted, new, metered)
             today = today_of(survey, metered, fitted, studied.drive).value
         context = self.context
         if context:

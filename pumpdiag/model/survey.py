@@ -104,6 +104,13 @@ def survey_of(station: Station) -> Noted[Survey]:
     return Noted(survey, notices)
 
 
+def with_logs_metered_again(survey: Survey) -> Survey:
+    """After a change of tariff. The logged meter holds its peak hours, its contract and its flags."""
+    if survey.aligned is None:
+        return survey
+    return replace(survey, logged_meter=from_log(without_trials(survey.station).value, survey.aligned))
+
+
 def whole_record(survey: Survey) -> PumpingRecord | None:
     """From before the last change too."""
     if survey.recent.since is None:
