@@ -93,7 +93,7 @@ def _choice(spec: CurveSpec, stem: str) -> _Choice:
     for key, title in reversed(spec.columns.items()):
         given_stem, unit = units.split_key(key)
         if given_stem == stem:
-            return _Choice(unit=unit, title=listed(title)[0])
+            return _Choice(unit=unit, title=listed(title or "")[0])
     return _Choice()
 
 

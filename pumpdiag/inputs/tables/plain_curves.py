@@ -33,18 +33,26 @@ def _is_a_flow(header: Header) -> bool:
     return found is not None and found.quantity.key == "flow_m3_s"
 
 
-def _flows_of_each(layout: Layout, spec: CurveSpec) -> list[int]:
+def _flows_of_each(layout: Layout) -> list[int]:
     """The columns of flow, where each curve has its own. Two that stand together are one flow in two units."""
     flows = [at for at, header in enumerate(layout.headers) if header.text and _is_a_flow(header)]
     apart = [at for at in flows if at - 1 not in flows]
     return apart if len(apart) > 1 else []
 
 
-def _own_flow(flows: list[int], index: int) -> int:
-    """A curve's flows stand to its left, unless the table starts with a curve's values."""
-    if index < flows[0]:
-        return flows[0]
-    return max(at for at in flows if at <= index)
+def _flow_to_the_left(flows: list[int], index: int) -> int:
+    """The nearest column of flow at or before this one, or else the first."""
+    return max((at for at in flows if at <= index), default=flows[0])
+
+
+def _own_flow(flows: list[int], key: str, table: Table, layout: Layout) -> int:
+    """A curve's flows stand to its left, unless the table starts with a curve's values and ends with flows."""
+    index = table.columns[key].index
+    starts_with_values = any(table.columns[each].index < flows[0] for each in CURVE_NAMES if each in table.columns)
+    ends_with_flows = all(_is_a_flow(header) for header in layout.headers[flows[-1] :] if header.text)
+    if starts_with_values and ends_with_flows:
+        return min((at for at in flows if at > index), default=flows[-1])
+    return _flow_to_the_left(flows, index)
 
 
 def _with_flow(spec: CurveSpec, layout: Layout, index: int, unit: str | None) -> CurveSpec:
@@ -142,18 +150,24 @@ def read_plain(
 
     reading = TableReading(spec, vocabulary.CURVE, _NEEDS, weight_n_m3, spec.series)
     layout = reading.layouts(*next(iter(data.items())))[0]
-    flows = _flows_of_each(layout, spec)
+    flows = _flows_of_each(layout)
     is_named = any(units.split_key(key)[0] == "flow" for key in spec.columns)
     table = read(_with_flow(spec, layout, flows[0], None) if flows and not is_named else spec)
     _refuse_unclear_power(table, spec)
-    flow, account, series = table.columns["flow_m3_s"], table.account, {}
+    flow, account = table.columns["flow_m3_s"], table.account
     frame = _one_curve(table, layout, spec, pump)
-    for key in (key for key in CURVE_NAMES if key in frame):
-        rows, own = frame, _own_flow(flows, table.columns[key].index) if flows else flow.index
-        if flows and own != _own_flow(flows, flow.index) and not (is_named and key == "head_m"):
-            rows = _one_curve(read(_with_flow(spec, layout, own, flow.unit)), layout, spec, pump)
-            header = layout.headers[own]
-            account.unused = [text for text in account.unused if text != header.text]
-            account.columns.append((header.text, "flow", header.unit or flow.unit or ""))
+    series = {key: (frame["flow_m3_s"], frame[key]) for key in CURVE_NAMES if key in frame}
+    if not flows:
+        return _in_percent(series, account), account
+
+    already_read = _flow_to_the_left(flows, flow.index)
+    for key in series:
+        own = _own_flow(flows, key, table, layout)
+        if own == already_read or (is_named and key == "head_m"):
+            continue
+        rows = _one_curve(read(_with_flow(spec, layout, own, flow.unit)), layout, spec, pump)
         series[key] = (rows["flow_m3_s"], rows[key])
+        header = layout.headers[own]
+        account.unused = [text for text in account.unused if text != header.text]
+        account.columns.append((header.text, "flow", header.unit or flow.unit or ""))
     return _in_percent(series, account), account

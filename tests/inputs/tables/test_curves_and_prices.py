@@ -89,3 +89,15 @@ STACKED = "Bomba;Q (L/s);H (m)\nA;0;42\n;30;36\n;50;19\nB;0;56\n;30;50\n;60;30"
 def test_stacked_curves_are_never_merged(write, text, keys, pump, head_m, doubts):
     curve, found = curve_of(write, text, keys, pump)
     assert (curve.head(0.03), found) == (approx(head_m, rel=0.01), doubts)
+
+
+def test_each_curve_may_have_its_flows_to_its_right(write):
+    text = "H (m);Q (L/s);Rend (%);Q (L/s)\n80;0;60;50\n75;50;80;100\n60;100;70;150\n35;150;40;200"
+    curve = pumpdiag.load(write('[[pumps]]\ncurve = "curve.csv"', curve_csv=text)).curves[0]
+    assert (curve.head(0.1), curve.efficiency(0.1)) == approx((60, 0.8))
+
+
+def test_an_empty_list_leaves_a_digitised_curve_out(write):
+    columns = '{ flow_m3_h = "X", head_m = "big_head", efficiency_pct = [] }'
+    body = f'[[pumps]]\ncurve = {{ file = "curve.csv", series = "big", columns = {columns} }}'
+    assert pumpdiag.load(write(body, curve_csv=DIGITISED)).accounts[0].unused == ["small_head", "big_eff"]
