@@ -109,8 +109,10 @@ def _to_years(table: Table, rows: pd.DataFrame) -> None:
     by_the_days_given = 365 / rows["days"].where(rows["days"] > 0)
     for key in FLEET_AMOUNTS:
         period = _period_of(table, key)
-        if period != "year":
-            rows[key] *= by_the_days_given.fillna({"month": 12, "day": 365}.get(period or "", 1))
+        if period == "day":
+            rows[key] *= 365
+        elif period != "year":
+            rows[key] *= by_the_days_given.fillna(12 if period == "month" else 1)
     of_the_period = next((key for key in ("energy_kwh", "hours") if key in table.columns), None)
     if "days" not in table.columns and of_the_period and _period_of(table, of_the_period) is None:
         table.account.warn("year_assumed", _("the headers name no period, so each row was taken as one year."))

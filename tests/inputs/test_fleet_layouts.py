@@ -89,3 +89,17 @@ def test_months_across_beside_a_head(screened):
     assert efficiencies(screened("Elevatória;Altura (m);Item;" + ";".join(MONTHS) + "\n" + rows)) == approx(
         {"A": 63.58}, abs=0.01
     )
+
+
+def test_an_energy_for_a_day_stays_so_beside_the_days_of_the_period(screened):
+    table = "Elevatória;Dias;Volume (m³);Consumo (kWh/dia);Altura (m)\nA;30;100000;1000;70"
+    assert efficiencies(screened(table)) == approx({"A": 63.58}, abs=0.01)  # 30 days of 1,000 kWh
+
+
+def test_a_fault_in_the_second_row_of_a_month_is_its_stations(tmp_path):
+    rows = "A;05/01/2024;900;300;70\nA;05/02/2024;900;300;70\nA;15/02/2024;abc;300;70\nA;25/03/2024;900;300;70"
+    file = tmp_path / "fleet.csv"
+    file.write_text("Elevatória;Mês;Volume (m³);Consumo (kWh);Altura (m)\n" + rows, encoding="utf-8")
+    fleet = load_fleet(file)
+    assert fleet.names == ["A"]
+    assert 'row 4, "Volume (m³)": "abc" is not a number' in fleet.errors[0]

@@ -65,10 +65,13 @@ def _join_split_months(table: Table, seconds: pd.Series, stations: pd.Series) ->
     is_split = is_twice & ~stations.isin(stations[is_same_day]) & (not is_daily)
     if not is_split.any():
         return
+    joined_into = {}
     for station, period in set(zip(stations[is_split], frame["month"][is_split], strict=True)):
         rows = frame[(stations == station) & (frame["month"] == period)]
         frame.loc[rows.index[0]] = _joined_rows(rows)
+        joined_into |= dict.fromkeys(rows.index, rows.index[0])
     table.frame = frame[~is_split].copy()
+    table.faults = [(joined_into.get(row, row), message) for row, message in table.faults]
     table.account.warn("months_joined", _("the rows of each month were added together."))
 
 
