@@ -236,7 +236,8 @@ def load(path: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[st
     """
     if isinstance(path, Mapping):
         raw = {"format": FORMAT} | as_keys(path)
-        return build(raw, Folder(Path.cwd()), str(raw.get("name", "dict"))[:60], overrides or {}, {})
+        label = str(raw.get("name", ""))[:60] or "dict"  # what messages call it, in place of a file
+        return build(raw, Folder(Path.cwd()), label, overrides or {}, {})
     if not isinstance(path, str | os.PathLike):
         message = _(
             'A station is a folder, a file or a dict. Give a table as {"name": "A", "monthly": {"data": table}}.'

@@ -105,3 +105,16 @@ def test_replace_needs_the_files_no_more_and_keeps_their_marks(tmp_path):
     ]
     assert len(changed.table("logs")) == len(station.table("logs")) > 0
     assert "lift.static_head_m" not in pumpdiag.diagnose(station.replace({"lift.static_head_m": 48})).inputs["marked"]
+
+
+def test_an_empty_name_is_refused():
+    with pytest.raises(pumpdiag.InputError, match="dict, name: it is empty"):
+        pumpdiag.load({"name": ""})
+
+
+@pytest.mark.parametrize("change", [{"main[2].diameter_mm": 400}, {"main[2]": None}])
+def test_a_lone_entry_is_the_first_and_has_no_second(change):
+    station = pumpdiag.load({"name": "A", "main": {"length_m": 100, "diameter_mm": 300, "hazen_williams_c": 120}})
+    assert station.replace({"main[1].diameter_mm": 400}).get("main.diameter_mm") == 400
+    with pytest.raises(pumpdiag.InputError, match="say which entry"):
+        station.replace(change)

@@ -174,5 +174,5 @@ def validate(raw: dict[str, Any], file: str, problems: Problems) -> Spec:
     checker = _Checker(file, weight if isinstance(weight, int | float) and 1 < weight < 1e5 else WEIGHT_N_M3, problems)
     spec = checker.section(Spec, raw)
     if spec is None:  # without its name, the rest can still be checked
-        spec = _Checker(file, checker.weight, Problems()).section(Spec, raw | {"format": FORMAT, "name": file})
+        spec = _Checker(file, checker.weight, Problems()).section(Spec, raw | {"format": FORMAT, "name": "?"})
     return spec

@@ -8,7 +8,7 @@ from typing import Any, get_args, get_origin
 from pumpdiag.inputs import units
 from pumpdiag.inputs.errors import InputError, Problems
 from pumpdiag.inputs.schema import Spec
-from pumpdiag.inputs.schema.fields import Section
+from pumpdiag.inputs.schema.fields import Section, as_list
 from pumpdiag.inputs.schema.keys import key_advice, scaled, section_in, spellings
 from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.inputs.toml import parsed_toml
@@ -107,6 +107,9 @@ def _set(raw: dict[str, Any], key: str, value: Any) -> None:
         table[name][position - 1 : position] = [] if value is None else [value]
         return
     if model:
+        is_list = get_origin(model.model_fields[field].annotation) is list
+        if is_list and isinstance(table.get(name), dict):
+            _entry([table[name]], name, position)  # a lone entry has no second
         _remove_same_thing(table, field, model)
     table[name] = value
     if value is None:
@@ -128,8 +131,8 @@ def _inner_table(parent: dict[str, Any], name: str, position: int | None, *, is_
     if name == "curve" and isinstance(inner, str):  # a file's name alone is short for this
         inner = {"file": inner}
         parent[name] = inner
-    if isinstance(inner, list):
-        inner = _entry(inner, name, position)
+    if is_list or isinstance(inner, list):  # a lone entry may be written without its list
+        inner = _entry(as_list(inner), name, position)
     if not isinstance(inner, dict):
         raise InputError(_("{name} has no keys inside it.", name=name))
     return inner
