@@ -6,6 +6,7 @@ from scipy.optimize import brentq
 from pumpdiag.equations.water import Array, Values, ratio
 
 PROPEE_RATE = 0.08
+_LOWEST_RATE, _HIGHEST_RATE = -0.99, 1e4  # between which an internal rate is sought
 
 
 def inflated(yearly: Values, inflation: float, *, from_first_year: bool = False) -> Values:
@@ -93,9 +94,11 @@ def internal_rate(investment: float, yearly: Values) -> float | None:
     def net(rate: float) -> float:
         return float(present_value(yearly, rate) - investment)
 
-    low, high = -0.99, 1e4
-    with np.errstate(over="ignore"):
-        return float(brentq(net, low, high)) if investment > 0 and net(low) > 0 > net(high) else None
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        # Near −100 % the last year outweighs all the others. If that year is a loss, the search starts from zero.
+        low = _LOWEST_RATE if net(_LOWEST_RATE) > 0 else 0.0
+        has_a_rate = investment > 0 and net(low) > 0 > net(_HIGHEST_RATE)
+        return float(brentq(net, low, _HIGHEST_RATE)) if has_a_rate else None
 
 
 def payback_months(investment: float, yearly: Values) -> float | None:

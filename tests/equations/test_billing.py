@@ -87,6 +87,11 @@ def test_npv_and_irr_agree_with_numpy_financial(investment, share, years, rate, 
     assert finance.internal_rate(investment, flows) == approx(npf.irr([-investment, *flows]), abs=1e-6)
 
 
+def test_a_loss_in_the_last_year_does_not_hide_the_internal_rate():
+    assert finance.internal_rate(200, [330, -121]) == approx(0.1)  # by hand: 330 / 1.1 − 121 / 1.21 = 200
+    assert finance.internal_rate(200, [100, -121]) is None  # it never repays, at any rate
+
+
 def test_payback_and_propee_by_hand():
     assert finance.payback_months(250, np.full(5, 100.0)) == approx(30)
     assert finance.payback_months(900, np.full(5, 100.0)) is None
