@@ -53,9 +53,9 @@ def attainable_pump_efficiency(
     """
     stage_head = head_m / np.ceil(head_m / _MOST_STAGE_HEAD_M)
     lost = np.interp(_US_OVER_METRIC * specific_speed(speed_rpm, flow_m3_s, stage_head), _SPECIFIC_SPEEDS, _LOST_PCT)
-    return (
-        np.interp(np.log(3600 * flow_m3_s), np.log(_FLOWS_M3_H), _BEST_PCT[style] if style else _USUAL_PCT) - lost
-    ) / 100
+    best_by_flow = _BEST_PCT[style] if style else _USUAL_PCT
+    best = np.interp(np.log(3600 * flow_m3_s), np.log(_FLOWS_M3_H), best_by_flow)
+    return (best - lost) / 100
 
 
 def attainable_set_efficiency(

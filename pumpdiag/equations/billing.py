@@ -142,9 +142,8 @@ def _demand_lines(
     """
     least, most = contracted, contracted * OVERRUN_TOLERANCE
     if test:
-        least, most = (
-            np.where(np.isnan(own), usual, own) for own, usual in ((test.least_kw, least), (test.most_kw, most))
-        )
+        least = np.where(np.isnan(test.least_kw), least, test.least_kw)
+        most = np.where(np.isnan(test.most_kw), most, test.most_kw)
     billed, price = np.maximum(demand.kw, least), demand.price * (1 - rates.discount)
     is_over = demand.kw > most * (1 + 1e-12)
     reactive_price = _of_month(rates.reactive_per_kw, usage) * rates.pays_reactive
@@ -224,14 +223,17 @@ def _cheapest_kw(demand: BilledDemand, usage: Usage, rates: Rates, least_kw: flo
 
 def best_contract(usage: Usage, rates: Rates) -> Contract:
     """The cheapest whole-kW contract, exactly. Each period in turn is the one that meets the least contract."""
-    demands, options = billed_demands(usage, rates), []
+    demands = billed_demands(usage, rates)
+    best, least_cost = Contract(), np.inf
     for bound in demands:
-        each = {
-            field: _cheapest_kw(demand, usage, rates, LEAST_CONTRACT_KW * (field == bound))
-            for field, demand in demands.items()
-        }
-        options.append((sum(cost for _kw, cost in each.values()), {field: kw for field, (kw, _cost) in each.items()}))
-    return Contract(**min(options, key=lambda option: round(option[0], 6))[1]) if options else Contract()
+        kws, cost = {}, 0.0
+        for field, demand in demands.items():
+            least_kw = LEAST_CONTRACT_KW if field == bound else 0
+            kws[field], of_the_period = _cheapest_kw(demand, usage, rates, least_kw)
+            cost += of_the_period
+        if round(cost, 6) < least_cost:
+            best, least_cost = Contract(**kws), round(cost, 6)
+    return best
 
 
 def corrected_share(power_factor: Values) -> Values:

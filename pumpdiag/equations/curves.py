@@ -11,7 +11,8 @@ from pumpdiag.equations.water import WEIGHT_N_M3, Values, hydraulic_kw, ratio
 SHUTOFF_RATIO = 1.26  # of a typical centrifugal pump (Linha Base Otimizada, eq. 26)
 GOOD_FLOW_RANGE = (0.8, 1.1)  # of the best-efficiency flow
 LEAST_EFFICIENCY = 0.05  # a parabola that falls to zero would ask for infinite power
-_HEAD_TOLERANCE, _EFFICIENCY_TOLERANCE = 0.03, 0.01
+LEAST_HEAD_M = 0.1  # a downhill main needs no pump, but the equations need a head
+_HEAD_TOLERANCE, _EFFICIENCY_TOLERANCE = 0.03, 0.01  # within which a parabola must pass a catalogue's points
 
 
 class Curve(Protocol):

@@ -18,7 +18,8 @@ def window_hours(window: Window) -> float:
 
 
 def inside(hour: Values, window: Window) -> Values:
-    """
+    """Whether an hour of the clock lies in a window, whose end is left out.
+
     >>> [inside(hour, (22, 6)) for hour in (23, 1, 6)]
     [True, True, False]
     """
@@ -39,9 +40,9 @@ def exempt_days(years: Iterable[int], country: str = "BR", *, november_20: bool 
         return sorted(country_holidays(country, years=years))
     days = []
     for year in years:
-        days += [dt.date(year, *each) for each in _FIXED_HOLIDAYS] + [
-            easter(year) + dt.timedelta(n) for n in _FROM_EASTER
-        ]
-        if year >= _NOVEMBER_20_SINCE if november_20 is None else november_20:
+        days += [dt.date(year, month, day) for month, day in _FIXED_HOLIDAYS]
+        days += [easter(year) + dt.timedelta(offset) for offset in _FROM_EASTER]
+        has_november_20 = (year >= _NOVEMBER_20_SINCE) if november_20 is None else november_20
+        if has_november_20:
             days.append(dt.date(year, 11, 20))
     return sorted(days)

@@ -9,6 +9,7 @@ from pumpdiag.equations.materials import hazen_williams_c
 from pumpdiag.equations.water import VISCOSITY_M2_S, Values, velocity, velocity_head
 
 FLOW_EXPONENT = 1.852
+_LAMINAR_UNTIL, _TURBULENT_FROM = 2000, 4000  # Reynolds numbers
 
 # Equivalent length in diameters (Lindau 2023, table 3.1, from Gomes 2012).
 FITTINGS = {
@@ -76,9 +77,10 @@ def darcy_factor(flow_m3_s: Values, diameter_m: Values, roughness_m: float) -> V
     0.0165
     """
     reynolds = np.fmax(velocity(flow_m3_s, diameter_m) * diameter_m / VISCOSITY_M2_S, 1e-6)
-    turbulent = np.vectorize(friction_factor, otypes=[float])(np.fmax(reynolds, 4000), roughness_m / diameter_m)
-    share = np.clip((reynolds - 2000) / 2000, 0, 1)
-    return (share * turbulent + (1 - share) * 64 / np.fmin(reynolds, 2000))[()]
+    colebrook = np.vectorize(friction_factor, otypes=[float])
+    turbulent = colebrook(np.fmax(reynolds, _TURBULENT_FROM), roughness_m / diameter_m)
+    share = np.clip((reynolds - _LAMINAR_UNTIL) / (_TURBULENT_FROM - _LAMINAR_UNTIL), 0, 1)
+    return (share * turbulent + (1 - share) * 64 / np.fmin(reynolds, _LAMINAR_UNTIL))[()]
 
 
 def darcy_weisbach(flow_m3_s: Values, length_m: Values, diameter_m: Values, roughness_m: float) -> Values:
@@ -106,9 +108,8 @@ def darcy_weisbach(flow_m3_s: Values, length_m: Values, diameter_m: Values, roug
     >>> round(pipes.darcy_weisbach(0.1, 3000, 0.4, 0.0001), 1)
     4.0
     """
-    return (
-        darcy_factor(flow_m3_s, diameter_m, roughness_m) * length_m / diameter_m * velocity_head(flow_m3_s, diameter_m)
-    )
+    factor = darcy_factor(flow_m3_s, diameter_m, roughness_m)
+    return factor * length_m / diameter_m * velocity_head(flow_m3_s, diameter_m)
 
 
 @dataclass(frozen=True)

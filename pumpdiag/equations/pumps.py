@@ -54,7 +54,8 @@ def root_between(surplus: Curve, low: Values, high: Values, steps: int = 14) -> 
         width = width / 2
         low = low + width * (surplus(low + width) > 0)
     before, after = surplus(low), surplus(low + width)
-    return (low + width * np.clip(before, 0, np.abs(before - after)) / np.maximum(np.abs(before - after), 1e-300))[()]
+    fall = np.abs(before - after)
+    return (low + width * np.clip(before, 0, fall) / np.maximum(fall, 1e-300))[()]
 
 
 def _fall_through_zero(surplus: Curve, most: float) -> float:

@@ -8,6 +8,13 @@ from scipy.special import stdtrit
 from pumpdiag.equations.water import Array, Values, ratio
 
 LEAST_R2, LEAST_T, MOST_CV = 0.75, 2.0, 0.20  # Lindau (2023), appendix 8
+_LEAST_STEP_T = 4  # above the usual 2, because every split of the series is tried
+_LEAST_STEP = 0.1  # of the level before it
+
+
+def _student_t(points: int, confidence: float) -> float:
+    """Two-sided, for a fit with two coefficients."""
+    return float(stdtrit(points - 2, (1 + confidence) / 2))
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,8 @@ class Fit:
     def predict(self, x: Values) -> Values:
         return self.slope * x + self.intercept
 
-    def student(self, confidence: float) -> float:
-        return float(stdtrit(self.points - 2, (1 + confidence) / 2))
-
     def slope_margin(self, confidence: float) -> float:
-        return self.student(confidence) * self.standard_error / self.spread_x**0.5
+        return _student_t(self.points, confidence) * self.standard_error / self.spread_x**0.5
 
 
 def fit_line(x: Values, y: Values) -> Fit | None:
@@ -77,7 +81,7 @@ class EnergyBaseline:
     def total_margin(self, volume_m3: Values, days: Values, confidence: float) -> float:
         """Half-width of the prediction interval for the sum of the energy over new periods."""
         sums = np.array([np.sum(volume_m3), np.sum(days)])
-        student = stdtrit(self.points - 2, (1 + confidence) / 2)
+        student = _student_t(self.points, confidence)
         return float(student * self.standard_error * np.sqrt(len(days) + sums @ self.inverse @ sums))
 
 
@@ -119,10 +123,7 @@ def weighted_mean(values: Values, weights: Values) -> float:
 
 
 def step_change(values: Values, least_run: int = 3) -> int | None:
-    """Where a series moves to a new level: the best split in two, if its t passes 4 and the step passes 10 %.
-
-    The bar is above the usual 2 because every split is tried.
-    """
+    """Where a series moves to a new level: the best split in two, if its step is both sure and large."""
     values = np.asarray(values, float)
     splits = range(least_run, len(values) - least_run + 1)
     if not splits:
@@ -131,4 +132,4 @@ def step_change(values: Values, least_run: int = 3) -> int | None:
     k = min(scatter, key=scatter.__getitem__)
     step = abs(values[:k].mean() - values[k:].mean())
     error = np.sqrt(scatter[k] / (len(values) - 2) * (1 / k + 1 / (len(values) - k)))
-    return k if step > max(4 * error, 0.1 * values[:k].mean()) else None
+    return k if step > max(_LEAST_STEP_T * error, _LEAST_STEP * values[:k].mean()) else None

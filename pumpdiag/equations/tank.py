@@ -13,8 +13,6 @@ from pumpdiag.equations.water import Array, Values, ratio
 _TINY = 1e-9
 _LEAST_DEMAND = 1e-6  # of the mean: with none at all, a cycle would never end
 TOP_UP_BAND = 0.05  # the level rule never restarts a pump for less than this share of the tank
-
-
 _MOST_STEPS = 48  # of a day's demand; a tank's level hardly shows a shorter one, and the work grows with their square
 
 
@@ -22,9 +20,8 @@ def _no_finer(pattern: Array) -> Array:
     """The means over half-hours of a pattern in shorter steps."""
     if len(pattern) <= _MOST_STEPS:
         return pattern
-    drawn = np.interp(
-        np.linspace(0, len(pattern), _MOST_STEPS + 1), np.arange(len(pattern) + 1), np.r_[0, pattern.cumsum()]
-    )
+    half_hours = np.linspace(0, len(pattern), _MOST_STEPS + 1)
+    drawn = np.interp(half_hours, np.arange(len(pattern) + 1), np.r_[0, pattern.cumsum()])
     return np.diff(drawn) * _MOST_STEPS / len(pattern)
 
 
@@ -49,11 +46,11 @@ class Day:
         middle = (edges[:-1] + edges[1:]) / 2
         never = np.zeros(len(middle), bool)
         return cls(
-            edges[:-1],
-            np.diff(edges),
-            pattern[(middle * len(pattern) / 24).astype(int)],
-            inside(middle, peak) if peak else never,
-            np.any([never, *(inside(middle, ban) for ban in bans)], axis=0),
+            starts=edges[:-1],
+            hours=np.diff(edges),
+            demand=pattern[(middle * len(pattern) / 24).astype(int)],
+            peak=inside(middle, peak) if peak else never,
+            banned=np.any([never, *(inside(middle, ban) for ban in bans)], axis=0),
         )
 
 
@@ -64,6 +61,15 @@ class Band:
     start_m3: Values
     stop_m3: Values
     cut_out: Values
+
+    @property
+    def full_m3(self) -> Values:
+        return np.max(self.stop_m3, axis=0)
+
+    @property
+    def lowest_start_m3(self) -> Values:
+        """Between the ends of spans, a pump that starts has touched a start line, and none lies under this."""
+        return np.min(np.broadcast_arrays(*self.start_m3), axis=0)
 
     @classmethod
     def float_switch(cls, day: Day, start_m3: Values, full_m3: Values) -> "Band":
@@ -80,7 +86,7 @@ class Band:
         """
         spans, rest = len(day.hours), day.peak | day.banned
         start, needed = [reserve_m3] * spans, reserve_m3 + 0 * inflow_m3_h
-        for k in [*range(spans)][::-1] * 2:
+        for k in [*reversed(range(spans))] * 2:  # twice, so that the evening provides for the next morning
             draw = mean_m3_h * day.demand[k] * day.hours[k]
             if rest[k]:
                 needed = np.minimum(needed + draw, full_m3)
@@ -116,7 +122,7 @@ def simulate(
     however many starts it holds: find the tank's place in its cycle, add the span's time, and read the place back.
     """
     inflow, mean = np.broadcast_arrays(np.atleast_1d(inflow_m3_h).astype(float), np.atleast_1d(mean_m3_h))
-    level = np.max(band.stop_m3, axis=0) + np.zeros(inflow.shape)
+    level = band.full_m3 + np.zeros(inflow.shape)
     on = np.zeros(inflow.shape, bool)
     least = level.copy()
     peak_m3, starts, this_hour, most = np.zeros((4, *inflow.shape))
@@ -134,10 +140,15 @@ def simulate(
             np.minimum(least, level, out=least)
             if trace:
                 levels.append(level)
-    # Between the ends of spans, a pump that starts has touched a start line, and none lies under the lowest.
-    least = np.where(starts > 0, np.minimum(least, np.min(np.broadcast_arrays(*band.start_m3), axis=0)), least)
-    peak_hours = np.maximum(peak_m3 / inflow / days, 0).round(9)
-    return Run(24 * mean / inflow, peak_hours, starts / days, most, least, np.array(levels))
+    least = np.where(starts > 0, np.minimum(least, band.lowest_start_m3), least)
+    return Run(
+        hours=24 * mean / inflow,
+        peak_hours=np.maximum(peak_m3 / inflow / days, 0).round(9),
+        starts=starts / days,
+        most_starts_an_hour=most,
+        least_m3=least,
+        levels_m3=np.array(levels),
+    )
 
 
 @dataclass(frozen=True)
@@ -155,21 +166,21 @@ def mean_day(day: Day, inflow_m3_h: float, mean_m3_h: Array, band: Band, days: i
     """Like `simulate`, but an empty tank serves only what is pumped. A first day, from full, is left out."""
     inflow = np.full(len(mean_m3_h), inflow_m3_h)
     spans = [_Span(day, k, inflow, mean_m3_h, band) for k in range(len(day.hours))]
-    level, on = np.max(band.stop_m3, axis=0) + np.zeros(inflow.shape), np.zeros(inflow.shape, bool)
+    level, on = band.full_m3 + np.zeros(inflow.shape), np.zeros(inflow.shape, bool)
     steps = []
     for span in spans * (days + 1):
         end, on, started = span.cross(level, on)
         steps.append((end - level + span.drawn, np.maximum(-end, 0), started, np.maximum(end, 0)))
         level = np.maximum(end, 0)
-    pumped, short, starts, levels = np.array(steps[len(spans) :]).reshape(days, len(spans), 4, -1).transpose(2, 0, 3, 1)
+    by_day = np.array(steps[len(spans) :]).reshape(days, len(spans), 4, -1)
+    pumped, short, starts, levels = by_day.transpose(2, 0, 3, 1)  # each by day, tank and span
     # What the tank gained or lost over these days is no supply: the year must pump what it serves.
     demand = 24 * mean_m3_h
     served = np.minimum(demand - short.sum(axis=2).mean(axis=0), inflow * day.hours[~day.banned].sum())
     by_span = np.maximum(pumped.mean(axis=0), 0).round(9)
-    by_span = np.where(
-        by_span.any(axis=1, keepdims=True), by_span, day.hours * ~day.banned
-    )  # a tank too large to cycle
-    touched_a_start = np.where(starts.any(axis=(0, 2)), np.min(np.broadcast_arrays(*band.start_m3), axis=0), np.inf)
+    ever_pumps = by_span.any(axis=1, keepdims=True)  # a very large tank does not empty within these days
+    by_span = np.where(ever_pumps, by_span, day.hours * ~day.banned)
+    touched_a_start = np.where(starts.any(axis=(0, 2)), band.lowest_start_m3, np.inf)
     return MeanDay(
         pumped_m3=np.nan_to_num(by_span * ratio(served, by_span.sum(axis=1))[:, None]),
         unserved_m3=(demand - served).round(6),

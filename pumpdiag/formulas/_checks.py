@@ -30,9 +30,8 @@ class Range:
         return above & (values <= self.high) & np.isfinite(values) & (not self.is_whole or values == np.round(values))
 
     def __str__(self) -> str:
-        limits = [
-            _("at least {limit:g}", limit=self.low) if self.takes_low else _("more than {limit:g}", limit=self.low)
-        ]
+        low = _("at least {limit:g}", limit=self.low) if self.takes_low else _("more than {limit:g}", limit=self.low)
+        limits = [low]
         limits += [_("at most {limit:g}", limit=self.high)] if np.isfinite(self.high) else []
         limits += [_("a whole number")] if self.is_whole else []
         return _("It must be {limits}.", limits=_(" and ").join(limits)) + f" {_(self.hint)}".rstrip()
@@ -138,15 +137,15 @@ def _one_by_one(function: Callable[..., Any], values: dict[str, Any]) -> Any:
 
 
 def _as_given(result: Any, values: Mapping[str, Any], like: pd.Series | pd.DataFrame | None) -> Any:
+    """The result with the labels of `like`, and unknown wherever one of its numbers was."""
     numbers = [each for name, each in values.items() if name != _STREAM and name not in _CHOICES]
     unknown = np.any(np.broadcast_arrays(False, *map(np.isnan, numbers)), axis=0)
     result = np.asarray(result)
     is_text = any(isinstance(each, str) for each in result.flat) if result.dtype == object else result.dtype.kind == "U"
-    result = (
-        np.where(unknown, np.array(None), result.astype(object))
-        if is_text
-        else np.where(unknown, np.nan, result.astype(float))
-    )
+    if is_text:
+        result = np.where(unknown, np.array(None), result.astype(object))
+    else:
+        result = np.where(unknown, np.nan, result.astype(float))
     if isinstance(like, pd.DataFrame):
         return pd.DataFrame(result, like.index, like.columns)
     if like is not None:
@@ -155,6 +154,7 @@ def _as_given(result: Any, values: Mapping[str, Any], like: pd.Series | pd.DataF
 
 
 def checked(function: Callable[..., Any], **stricter: Range) -> Callable[..., Any]:
+    """The public form of an equation. `stricter` replaces the usual range of an argument."""
     signature, ranges = inspect.signature(function), _RANGES | stricter
     takes_one = {name for name, each in signature.parameters.items() if each.annotation in (float, int, str)}
     is_variadic = any(each.kind is each.VAR_POSITIONAL for each in signature.parameters.values())

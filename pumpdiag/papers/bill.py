@@ -16,7 +16,14 @@ from pumpdiag.papers import PUBLISHED
 
 
 def figures() -> dict[str, Any]:
-    rates = Rates("green", 0.24720 + 0.11085, 0.38808 + 1.02746, None, 17.58, icms=0.18, pis_cofins=0.0095 + 0.0438)
+    rates = Rates(
+        "green",
+        offpeak_per_kwh=0.24720 + 0.11085,
+        peak_per_kwh=0.38808 + 1.02746,
+        demand_per_kw=17.58,
+        icms=0.18,
+        pis_cofins=0.0095 + 0.0438,
+    )
     copel = bill(Usage(offpeak_kwh=9094, peak_kwh=55, offpeak_kw=150.65), rates, Contract(260))
     celesc = bill(Usage(0, offpeak_kw=65.141), Rates("green", 0, demand_per_kw=23.6956), Contract(35))
     return copel | {f"celesc_{name}": value for name, value in celesc.items()}

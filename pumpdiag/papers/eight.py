@@ -10,16 +10,25 @@ from pumpdiag.equations.pipes import hazen_williams
 from pumpdiag.equations.water import velocity
 from pumpdiag.papers import example
 
-NAMES = [f"ea-0{number}" for number in range(1, 9)]
-CHOICES = dict(
-    zip(NAMES, ["pump_set", *["pump_set_and_main"] * 4, "pump_set", "pump_set_and_main", "pump_set"], strict=True)
-)
+# The measure that Lindau chose for each station.
+CHOICES = {
+    "ea-01": "pump_set",
+    "ea-02": "pump_set_and_main",
+    "ea-03": "pump_set_and_main",
+    "ea-04": "pump_set_and_main",
+    "ea-05": "pump_set_and_main",
+    "ea-06": "pump_set",
+    "ea-07": "pump_set_and_main",
+    "ea-08": "pump_set",
+}
+NAMES = list(CHOICES)
 
 
 def figures() -> dict[str, Any]:
     results: dict[str, Any] = {name: diagnose(example(name)) for name in NAMES}
     ea02, ea07 = results["ea-02"], results["ea-07"]
     a, january = ea02.assessment, ea02.survey.station.monthly.iloc[-1]
+    january_m3_s = january["volume_m3"] / january["hours"] / 3600
     rated_kw = ea02.survey.spec.pumps[0].rated_power_kw
     return {name: result.assessment.efficiency_pct for name, result in results.items()} | {
         "efficiency": a.efficiency_pct,
@@ -30,10 +39,8 @@ def figures() -> dict[str, Any]:
         "r2": a.regression.r2,
         "t_slope": a.regression.t_slope,
         "t_intercept": a.regression.t_intercept,
-        "loss": hazen_williams(
-            january["volume_m3"] / january["hours"] / 3600, 2100 + 57, 0.3, 97, constant=10.66, power=4.87
-        ),
-        "velocity": velocity(0.14233, 0.3),
+        "loss": hazen_williams(january_m3_s, length_m=2100 + 57, diameter_m=0.3, c=97, constant=10.66, power=4.87),
+        "velocity": velocity(flow_m3_s=0.14233, diameter_m=0.3),
         "npsh": a.npsh_available_m,
         "rc": a.rc_pct * indicators.peak_use(1, 185) / indicators.peak_use(1, rated_kw),
         "ph4": a.ph4_pct,

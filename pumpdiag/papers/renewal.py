@@ -28,17 +28,26 @@ def _saving_pct(head_m: float, efficiency: float) -> float:
 
 def figures() -> dict[str, Any]:
     flow, efficiency, kw_year = 0.0195, 0.70 * MOTOR, 16 * 365 * PRICE
-    k = mains.bresse_k(1801.53, 68_904.67, 0.019, efficiency)
+    k = mains.bresse_k(pipe_cost=1801.53, power_cost=68_904.67, factor=0.019, efficiency=efficiency)
+    consistent_k = mains.bresse_k(pipe_cost=0.12 * 1608.5, power_cost=kw_year, factor=0.019, efficiency=efficiency)
+    prevedello_m = mains.prevedello_m(
+        flow_m3_s=flow,
+        pipe_cost=100 * 7.4 * 0.10,
+        exponent=1.8291,
+        power_cost=kw_year,
+        efficiency=efficiency,
+        roughness_m=1e-5,
+        weight_n_m3=997.05 * 9.81,
+    )
     result: Any = diagnose(example("campo-limpo"))
     return {
         "old_loss": hazen_williams(OLD_PUMP[0, 0], LENGTH_M, 0.125, 140),
         "new_loss": hazen_williams(OLD_PUMP[0, 0], LENGTH_M, 0.3, 150),
         "measured": MEASURED_PCT,
-        "prevedello": 1000
-        * mains.prevedello_m(flow, 100 * 7.4 * 0.10, 1.8291, kw_year, efficiency, 1e-5, 997.05 * 9.81),
+        "prevedello": 1000 * prevedello_m,
         "bresse_k": k,
         "bresse": 1000 * mains.bresse_m(k, flow),
-        "bresse_consistent": 1000 * mains.bresse_m(mains.bresse_k(0.12 * 1608.5, kw_year, 0.019, efficiency), flow),
+        "bresse_consistent": 1000 * mains.bresse_m(consistent_k, flow),
         "best": result.renewal.best_diameter_mm,
         "power": result.assessment.power_kw,
         "theoretical": _saving_pct(*MATCHED[1:]),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pumpdiag.diagnosis.steps import diagnose
 from pumpdiag.equations import tank
+from pumpdiag.equations.water import WEIGHT_N_M3
 from pumpdiag.inputs.logs.reader import read_logs
 from pumpdiag.inputs.schema.records import LogFile, MonthlyFile
 from pumpdiag.inputs.station import Station
@@ -24,7 +25,7 @@ PLANTED_M3_DAY, INFLOW_M3_H, USEFUL_HEIGHT_M = 1073.4, 90, 3.47
 def long_record() -> pd.DataFrame:
     """The 29 months of table 15."""
     file = PUBLISHED / "well_29_months.csv"
-    return read_monthly(file.read_bytes(), MonthlyFile(file=file.name), 9810)[0]
+    return read_monthly(file.read_bytes(), MonthlyFile(file=file.name), WEIGHT_N_M3)[0]
 
 
 TABLES = {"months": lambda: monthly_frame(long_record())}
@@ -37,24 +38,22 @@ def with_synthetic_log() -> Station:
     assert given is not None
     day = tank.Day.cut(PLANTED, None, given.no_pumping, 0.25)
     band = tank.Band.float_switch(day, given.start_below_m3, given.useful_volume_m3)
-    stored = np.r_[
-        given.useful_volume_m3,
-        tank.simulate(day, INFLOW_M3_H, PLANTED_M3_DAY / 24, band, days, trace=True).levels_m3[:, 0],
-    ]
+    run = tank.simulate(day, INFLOW_M3_H, PLANTED_M3_DAY / 24, band, days, trace=True)
+    stored = np.r_[given.useful_volume_m3, run.levels_m3[:, 0]]
     rows = {
         "time": pd.date_range("2020-10-01", periods=96 * days, freq="15min"),
         "tank_level_m": (stored[:-1] * USEFUL_HEIGHT_M / given.useful_volume_m3).round(3),
         "flow_m3_h": np.abs(4 * np.diff(stored) + np.tile(day.demand, days) * PLANTED_M3_DAY / 24).round(2),
     }
-    logs, _account = read_logs(
-        pd.DataFrame(rows).to_csv(index=False).encode(), LogFile(file="synthetic.csv", decimal="."), 9810
-    )
+    content = pd.DataFrame(rows).to_csv(index=False).encode()
+    logs, _account = read_logs(content, LogFile(file="synthetic.csv", decimal="."), WEIGHT_N_M3)
     return replace(station, logs=tuple(logs), monthly=None, marked={"logs": "synthetic"})
 
 
 def figures() -> dict[str, Any]:
     result: Any = diagnose(priced(example("well")))
     station, january = result.survey.station, result.survey.station.monthly.iloc[0]
+    january_head_m = result.survey.system.head(january["volume_m3"] / january["hours"] / 3600)
     return {f"cen_{at}": each.cen for at, each in enumerate(result.well.months)} | {
         "potential": result.well.potential_kwh,
         "net": result.well.potential_net_kwh,
@@ -62,7 +61,5 @@ def figures() -> dict[str, Any]:
         "curve": station.curves[0].head(152.54 / 3600, 3000 / 3540),
         "flow": 3.6 * result.duty_point.flow_l_s,
         "head": result.duty_point.head_m,
-        "head_january": result.survey.system.head(january["volume_m3"] / january["hours"] / 3600)
-        + 40.65
-        - result.well.dynamic_depth_m,
+        "head_january": january_head_m + 40.65 - result.well.dynamic_depth_m,
     }
