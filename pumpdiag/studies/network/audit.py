@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pumpdiag.equations.billing import DEMAND_MODALITIES, Contract, Usage, bill, price_of_a_kwh
 from pumpdiag.equations.curves import Curve, Polyline, PumpCurve, fit_efficiency
-from pumpdiag.equations.periods import inside
+from pumpdiag.equations.periods import Window, inside
 from pumpdiag.equations.water import Array, Values, hydraulic_kw
 from pumpdiag.inputs.epanet.model import HARMLESS_CODES, Model, Steps
 from pumpdiag.inputs.schema import Spec
@@ -32,6 +32,11 @@ _LEAST_EPANET_EFFICIENCY = 0.01  # as in its own energy report
 
 def is_fatal(codes: Values) -> Values:
     return ~np.isin(codes, HARMLESS_CODES)
+
+
+def peak_hours(window: Window) -> NDArray[np.bool_]:
+    """For each hour of the clock, whether its middle lies in the peak."""
+    return inside(np.arange(24) + 0.5, window)
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,11 @@ class Auditor:
         self.prices_from = "tariff" if self.rates or spec.tariff.mean_price_per_kwh else "model" if own else None
         self.notices.add(self._doubts())
         self.contract = _contract_of(spec.tariff)
-        self.in_the_peak = inside(np.arange(24) + 0.5, self.peak) if self.peak else np.zeros(24, bool)
+        self.in_the_peak = peak_hours(self.peak) if self.peak else np.zeros(24, bool)
+
+    def columns_of(self, pumps: list[str]) -> list[int]:
+        """The places of these pumps in the arrays of an audit."""
+        return [list(self.model.pumps).index(pump) for pump in pumps]
 
     def _doubts(self) -> Notices:
         notices = Notices()
@@ -164,9 +173,8 @@ class Auditor:
 
     def audit(self, steps: Steps) -> Audit:
         clock_h = (steps.time_s + self.model.clock_s) / 3600 % 24
-        water = hydraulic_kw(
-            steps.flow_m3_s, np.abs(steps.head_m), self.spec.specific_weight_n_m3 * self.model.specific_gravity
-        )
+        weight_n_m3 = self.spec.specific_weight_n_m3 * self.model.specific_gravity
+        water = hydraulic_kw(steps.flow_m3_s, np.abs(steps.head_m), weight_n_m3)
         efficiency, beyond = np.ones(water.shape), np.zeros(water.shape, bool)
         for at, (curve, points) in enumerate(zip(self.curves, self.points, strict=True)):
             flow, speed = steps.flow_m3_s[:, at], np.where(steps.speed[:, at] > 0, steps.speed[:, at], 1)
@@ -181,6 +189,8 @@ class Auditor:
         hour, total_kw = clock_h.astype(int), kw.sum(axis=1) * (steps.hours > 0)
         is_peak = self.in_the_peak[hour]
         offpeak_kw, peak_kw = (float(total_kw.max(where=each, initial=0)) for each in (~is_peak, is_peak))
+        # A model's own prices go by the start of a step, as in EPANET. A tariff's go by its middle.
+        priced_at_s = steps.time_s if self.prices_from == "model" else steps.time_s + 1800 * steps.hours
         return Audit(
             steps=steps,
             hour=hour,
@@ -189,7 +199,7 @@ class Auditor:
             kw=kw,
             efficiency=efficiency,
             beyond=beyond,
-            price=self.price(steps.time_s + 1800 * steps.hours * (self.prices_from != "model")),
+            price=self.price(priced_at_s),
             days=self.model.days,
         )
 

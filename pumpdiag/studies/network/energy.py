@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from pumpdiag.equations.curves import PumpCurve
-from pumpdiag.equations.periods import inside
 from pumpdiag.equations.water import Array, ratio
 from pumpdiag.inputs.epanet import opened, with_schedule
 from pumpdiag.inputs.epanet.model import Steps
@@ -17,7 +15,7 @@ from pumpdiag.language import _, money
 from pumpdiag.model.tariff import DEFAULT_PEAK, peak_days_share
 from pumpdiag.notices import Noted, Notices, Skipped, skipped
 from pumpdiag.plain import detail, known
-from pumpdiag.studies.network.audit import Audit, Auditor, is_fatal, report_warnings
+from pumpdiag.studies.network.audit import Audit, Auditor, is_fatal, peak_hours, report_warnings
 from pumpdiag.studies.network.judge import Trial, judge, needs_of
 from pumpdiag.studies.network.scenarios import NetworkScenario, Scenarios, hourly_speeds, steps_table
 from pumpdiag.studies.network.schedules import MARGIN_M, Proved, Schedules, best_schedules
@@ -145,7 +143,7 @@ def _drive(station: Station, auditor: Auditor) -> Noted[Drive | None]:
     pumps = spec.pump or list(model.pumps)
     if not pumps or not spec.min_pressure_m:
         return skipped("drive", _("network.pump and network.min_pressure_m"))
-    steps, columns = model.run(), [list(model.pumps).index(pump) for pump in pumps]
+    steps, columns = model.run(), auditor.columns_of(pumps)
     today = None if is_fatal(steps.codes).any() else auditor.audit(steps)
     runs = today.by_hour((steps.speed[:, columns] > 0).any(axis=1)) > 0 if today else False
     needs = needs_of(model, spec, today, runs)
@@ -219,6 +217,6 @@ def study_network(station: Station, method: str | None = None) -> Noted[tuple[Ne
 
 
 def peak_share(spec: Spec, audit: Audit) -> float | None:
-    in_peak = inside(np.arange(24) + 0.5, spec.tariff.peak or DEFAULT_PEAK)
+    in_peak = peak_hours(spec.tariff.peak or DEFAULT_PEAK)
     energy = audit.by_hour(audit.kw.sum(axis=1))
     return known(ratio(energy[in_peak].sum(), energy.sum()) * peak_days_share(spec.tariff))

@@ -66,14 +66,17 @@ class Stepper:
         return self._prices[time_s]
 
     def _restore(self, span: Span, state: Sequence[float], speeds: Sequence[float]) -> None:
-        api, links = self.api, iter(state[len(self.tanks) :])
+        api, links = self.api, state[len(self.tanks) :]
+        statuses, settings = links[::2], links[1::2]
         for tank, level in zip(self.tanks, state, strict=False):
             api.setnodevalue(tank, EN.EN_TANKLEVEL, level)
         api.initH(0)
         api.settimeparam(EN.EN_HTIME, span.start_s)
-        for link, is_a_pipe, status, setting in zip(self.driven, self.is_a_pipe, links, links, strict=False):
-            has_a_setting = setting > 0 and not is_a_pipe
-            api.setlinkvalue(link, *((EN.EN_SETTING, setting) if has_a_setting else (EN.EN_STATUS, min(status, 1))))
+        for link, is_a_pipe, status, setting in zip(self.driven, self.is_a_pipe, statuses, settings, strict=False):
+            if setting > 0 and not is_a_pipe:
+                api.setlinkvalue(link, EN.EN_SETTING, setting)
+            else:
+                api.setlinkvalue(link, EN.EN_STATUS, min(status, 1))
         for link, speed in zip(self.scheduled, speeds, strict=True):
             api.setlinkvalue(link, EN.EN_SETTING, speed)
 

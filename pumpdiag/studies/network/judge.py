@@ -14,7 +14,7 @@ from pumpdiag.studies.network.audit import Audit, is_fatal
 # These limits are this project's judgement.
 TOLERANCE_M = 0.01
 FAILED_M = -50.0  # the margin of an hour that has no result
-_FAR_M = 1e3
+_FAR_M = 1e3  # the margin where no limit applies
 _TANK_MARGIN = 0.005  # of its depth: EPANET would let an empty or a full tank pass, by closing its pipes
 _WATER_TOLERANCE = 0.002  # of what a consumer or a reservoir takes in a day
 _LEAST_WATER_TOLERANCE = 1e-4  # of the most that any of them takes
@@ -63,13 +63,12 @@ def _pressure_limits(model: Model, spec: Network) -> tuple[Array, Array]:
 def _tank_limits(model: Model, today: Audit | None) -> tuple[Array, Array, Array]:
     """The lowest level, the highest, and the last. A tank that fills today may fill."""
     bottom, top, first = map(model.tank_levels, (EN.EN_MINLEVEL, EN.EN_MAXLEVEL, EN.EN_TANKLEVEL))
-    levels, margin = today.steps.pressure_m[:, model.tanks] if today else first[None], _TANK_MARGIN * (top - bottom)
+    levels = today.steps.pressure_m[:, model.tanks] if today else first[None]
+    margin = _TANK_MARGIN * (top - bottom)
+    lowest = np.minimum(bottom + margin, levels.min(axis=0))
     highest = np.where(levels.max(axis=0) > top - margin, np.inf, top - margin)
-    return (
-        np.minimum(bottom + margin, levels.min(axis=0)),
-        highest,
-        np.minimum(np.maximum(first, levels[-1]), top - margin),
-    )
+    last = np.minimum(np.maximum(first, levels[-1]), top - margin)
+    return lowest, highest, last
 
 
 def _taken_m3_h(audit: Audit) -> Array:
@@ -88,10 +87,8 @@ def needs_of(model: Model, spec: Network, today: Audit | None, runs: Values) -> 
     for_all_the_water = model.required_pressure_m if today is None else 0
     least[model.consumers] = np.maximum(least[model.consumers], for_all_the_water)
     lowest, highest, last = _tank_limits(model, today)
-    least[model.tanks], most[model.tanks] = (
-        np.maximum(least[model.tanks], lowest),
-        np.minimum(most[model.tanks], highest),
-    )
+    least[model.tanks] = np.maximum(least[model.tanks], lowest)
+    most[model.tanks] = np.minimum(most[model.tanks], highest)
     return Needs(
         least_m=least,
         most_m=most,
@@ -116,8 +113,8 @@ class Trial:
     speeds: Array  # by pump and hour
     audit: Audit
     cost: Array  # of energy
-    low: Array
-    high: Array
+    low: Array  # over the least pressures and levels
+    high: Array  # under the highest
     spare_m: Array  # over the user's own limits
     is_served: Values  # in that very hour, as it is today
     of_the_day: Array  # margins of each tank's last level, and of each taker's water
@@ -150,6 +147,7 @@ class Trial:
 
 
 def _least_by_hour(audit: Audit, margin_m: Array) -> Array:
+    """The least margin in each hour of the clock, and never more than `_FAR_M`."""
     least, counts = np.full(24, _FAR_M), audit.steps.hours > 0
     np.minimum.at(least, audit.hour[counts], margin_m[counts])
     return least
@@ -162,24 +160,22 @@ def judge(needs: Needs, speeds: Array, audit: Audit, columns: list[int] | None =
     if columns is not None:  # or one that runs and delivers nothing
         is_wrong |= ((speeds.T[audit.hour] > 0) & (steps.speed[:, columns] == 0)).any(axis=1)
     above, below = pressure - needs.least_m, needs.most_m - pressure
-    low = _least_by_hour(
-        audit, np.where(is_wrong, FAILED_M, np.where(needs.applies[audit.hour], above.min(axis=1), _FAR_M))
-    )
+    over_the_least = np.where(needs.applies[audit.hour], above.min(axis=1), _FAR_M)
+    low = _least_by_hour(audit, np.where(is_wrong, FAILED_M, over_the_least))
     low[np.bincount(audit.hour, steps.hours, 24) < audit.days - 1e-6] = FAILED_M  # the run ended before these hours
     if is_fatal(steps.codes[-1]):
         low[audit.hour[-1]] = FAILED_M
     more_m3 = needs.direction * (_taken_m3_h(audit) - needs.taken_m3_h) if needs.taken_m3_h.size else needs.taken_m3_h
     water = _M_FOR_A_TOLERANCE * (more_m3.sum(axis=0) / needs.tolerance_m3 + 1)
     ends = np.minimum(pressure[-1, needs.tanks] - needs.last_m, below[-1, needs.tanks])
+    spare_m = _least_by_hour(audit, above[:, needs.watched].min(axis=1))
     return Trial(
         speeds=speeds,
         audit=audit,
         cost=audit.by_hour(audit.cost),
         low=low,
-        high=_least_by_hour(audit, below.min(axis=1).clip(max=_FAR_M)),
-        spare_m=np.where(
-            needs.applies, _least_by_hour(audit, above[:, needs.watched].min(axis=1).clip(max=_FAR_M)), _FAR_M
-        ),
+        high=_least_by_hour(audit, below.min(axis=1)),
+        spare_m=np.where(needs.applies, spare_m, _FAR_M),
         is_served=(more_m3 >= -needs.tolerance_m3 / 24).all(axis=1),
         of_the_day=np.r_[ends, water],
         extra_starts=0 if columns is None else int(np.maximum(starts_of(speeds) - needs.most_starts, 0).sum()),

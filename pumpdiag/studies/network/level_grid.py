@@ -21,6 +21,7 @@ _LEAST_LIFT_M = 10
 _MOST_FIRST_CHOICES = 256
 _START_COST = 0.001  # of the day's cost, for a pump's last start
 _FINEST_CELL = 1e-4  # of the largest store
+_COARSER = 1.15  # each grid tried, over the one before
 _NEAR = 0.03  # of the range of levels: the grid is finest this near the best path so far
 _SCHEDULES_KEPT = 12
 
@@ -150,7 +151,7 @@ class LevelGrid:
             if len(firsts) <= most:
                 cheapest = np.arange(min(most - len(firsts), len(order)))  # these take the room that is left
                 return [paths[at] for at in order[np.union1d(firsts, cheapest)]]
-            size *= 1.15
+            size *= _COARSER
 
     def _best_schedules(self, paths: list[Path]) -> list[Array]:
         """By pump and hour of the clock. Those that fall short come last, for they may yet be mended."""
@@ -175,10 +176,14 @@ class LevelGrid:
             paths = self._an_hour_later(paths, span)
             if not paths or done == len(self.spans):
                 break
-            days_a_path = (
-                (budget.spent - before) / count if done > 1 else len(self._moves(self.spans[1], paths[0])) / 24
-            )
-            most = (deadline - budget.spent) / (len(self.spans) - done) / max(days_a_path, 1 / 24)
-            paths = self._thinned(paths, span, max(int(most), 1)) + ([self.best.until(done)] if self.best else [])
+            if done > 1:
+                days_a_path = (budget.spent - before) / count
+            else:  # the first span may have other choices than the rest, so count those of the second
+                days_a_path = len(self._moves(self.spans[1], paths[0])) / 24
+            days_a_span = (deadline - budget.spent) / (len(self.spans) - done)
+            affordable = int(days_a_span / max(days_a_path, 1 / 24))
+            paths = self._thinned(paths, span, max(affordable, 1))
+            if self.best:
+                paths.append(self.best.until(done))
         self.stepper.api.closeH()
         return self._best_schedules(paths) if paths else []

@@ -14,17 +14,22 @@ from pumpdiag.studies.network.trials import Runner
 _FIRST_REACH, _LAST_REACH = 0.05, 5e-4  # how far one linear programme may move a speed
 _NUDGE = 0.002  # of a speed, to find its slopes
 _STEEPEST_M = 500  # of margin for each unit of speed; a steeper slope is a pump that stopped delivering
+_PENALTY = 100  # times the day's cost, for each metre by which a margin falls short
+_BEND_M = 20  # times the square of the reach: room for what the straight lines miss
+_LEAST_GAIN = 1e-5  # of the day's cost
 
 
 def _switched(speeds: Array, speed: float, seed: int) -> Iterator[Array]:
     """With one pump-hour switched, or with one moved to another hour. Those at the edge of a run come first."""
-    is_an_edge = ((speeds > 0) != np.roll(speeds > 0, 1, axis=1)) | ((speeds > 0) != np.roll(speeds > 0, -1, axis=1))
+    runs = speeds > 0
+    is_an_edge = (runs != np.roll(runs, 1, axis=1)) | (runs != np.roll(runs, -1, axis=1))
     order = np.random.default_rng(seed).permutation(speeds.size)
-    edges = order[is_an_edge.flat[order]].tolist()
-    moves = [(off, on) for off in edges for on in edges if speeds.flat[off] and not speeds.flat[on]]
-    for places in [*zip(edges), *zip(order[~is_an_edge.flat[order]].tolist()), *moves]:
+    edges, others = order[is_an_edge.flat[order]].tolist(), order[~is_an_edge.flat[order]].tolist()
+    singles = [[place] for place in edges + others]
+    moves = [[off, on] for off in edges for on in edges if speeds.flat[off] and not speeds.flat[on]]
+    for places in singles + moves:
         changed = speeds.copy()
-        changed.flat[list(places)] = speed * (speeds.flat[list(places)] == 0)
+        changed.flat[places] = speed * (speeds.flat[places] == 0)
         yield changed
 
 
@@ -61,17 +66,18 @@ class SpeedPolish:
         nudges = np.where(best.speeds.flat[free] + _NUDGE > self.fastest, -_NUDGE, _NUDGE)
         probes = [self._moved(best, [at], [nudge]) for at, nudge in zip(free, nudges, strict=True)]
         of_margins = np.array([probe.margins - best.margins for probe in probes]).T / nudges
-        return np.array([probe.total - best.total for probe in probes]) / nudges, of_margins.clip(
-            -_STEEPEST_M, _STEEPEST_M
-        )
+        of_cost = np.array([probe.total - best.total for probe in probes]) / nudges
+        return of_cost, of_margins.clip(-_STEEPEST_M, _STEEPEST_M)
 
     def _step(self, best: Trial, free: Values, slopes: tuple[Array, Array], reach: float) -> Trial:
+        """The unknowns are the change of each free speed, and then the shortfall of each margin."""
+        of_cost, of_margins = slopes
         now, slack = best.speeds.flat[free], len(best.margins)
         bounds = zip(np.maximum(self.slowest - now, -reach), np.minimum(self.fastest - now, reach), strict=True)
         step = linprog(
-            np.r_[slopes[0], np.full(slack, 100 * best.total + 1)],
-            A_ub=np.c_[-slopes[1], -np.eye(slack)],
-            b_ub=best.margins - 20 * reach**2,  # a little room for what the straight lines miss
+            np.r_[of_cost, np.full(slack, _PENALTY * best.total + 1)],
+            A_ub=np.c_[-of_margins, -np.eye(slack)],
+            b_ub=best.margins - _BEND_M * reach**2,
             bounds=[*bounds, *[(0, None)] * slack],
         )
         return self._moved(best, free, step.x[: len(free)]) if step.success else best
@@ -83,7 +89,7 @@ class SpeedPolish:
             slopes, before = self._slopes(best, free), best
             while best is before and reach > _LAST_REACH:
                 trial = self._step(best, free, slopes, reach)
-                if trial.merit < (best.shortfall, best.total * (1 - 1e-5)):
+                if trial.merit < (best.shortfall, best.total * (1 - _LEAST_GAIN)):
                     best = trial
                 else:
                     reach /= 2

@@ -71,7 +71,7 @@ def hourly_speeds(audit: Audit, columns: list[int]) -> Values:
 class Scenarios:
     def __init__(self, auditor: Auditor, needs: Needs, pumps: list[str]) -> None:
         self.auditor, self.model, self.needs, self.pumps = auditor, auditor.model, needs, pumps
-        self.columns = [list(self.model.pumps).index(pump) for pump in pumps]
+        self.columns = auditor.columns_of(pumps)
 
     def of(self, audit: Audit, *, solved: bool = True) -> NetworkScenario:
         steps, speeds, model = audit.steps, 100 * hourly_speeds(audit, self.columns), self.model

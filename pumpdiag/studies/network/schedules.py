@@ -25,6 +25,7 @@ MARGIN_M = 2.0  # of pressure, whose cost is given
 _SEARCHES, _SWITCHING = (0.13, 0.1, 0.1), 0.05
 _SPEED_SEARCHES, _POLISHING = (0.1, 0.06), 0.08
 _FOR_ONE_STORE = 0.25  # of those shares: a grid along one level is soon fine enough
+_TO_MEND = 4  # times the share for switching, where the schedule still breaks a limit
 _FOR_THE_MARGIN, _WITH_FULL_TANKS = 0.4, 0.6
 _SPEEDS_TRIED, _SPEED_STEP = 4, 0.05
 _QUIET_S = 5  # a shorter search shows no progress
@@ -94,7 +95,8 @@ class _Scheduler:
             starts.append(np.where(today > 0, self.full, 0.0))
         best = _best_of([self._on_the_grid([self.full], _SEARCHES, effort), *map(self.runner.run, starts)])
         assert best is not None
-        return by_switching(self.runner, best, self.full, effort * _SWITCHING * (1 if best.is_valid else 4))
+        share = effort * _SWITCHING * (1 if best.is_valid else _TO_MEND)
+        return by_switching(self.runner, best, self.full, share)
 
     def _useful_speeds(self) -> list[float]:
         """A few, from the lowest at which the pumps deliver at the start of the day."""
@@ -102,10 +104,8 @@ class _Scheduler:
         stepper, span = Stepper(self.undriven, free, self.pumps), spans_of_a_day(self.undriven.model)[0]
         stepper.api.openH()
         tried = np.arange(self.slowest, self.fastest, _SPEED_STEP).tolist()
-        lowest = next(
-            (each for each in tried if stepper.through(span, stepper.first_levels, [each] * len(self.pumps))),
-            self.slowest,
-        )
+        working = (each for each in tried if stepper.through(span, stepper.first_levels, [each] * len(self.pumps)))
+        lowest = next(working, self.slowest)
         stepper.api.closeH()
         return np.linspace(min(lowest + _SPEED_STEP, self.fastest), self.fastest, _SPEEDS_TRIED).round(4).tolist()
 
@@ -148,24 +148,25 @@ class _Scheduler:
             found = self.at_any_speed([_best_of(starts)])
             best = self.proved(found.speeds if found else None) or proved_on_off
         margin_cost = self._margin_cost(best.trial) if best else None
+        too_high_m = needs.most_m + TOLERANCE_M  # as it was before any tank was allowed to fill
         return Schedules(
             on_off=proved_on_off,
             best=best,
             simulated_days=self.budget.simulated_days,
             margin_cost=margin_cost,
-            fills_a_tank=best is not None
-            and bool((best.trial.audit.steps.pressure_m > needs.most_m + TOLERANCE_M).any()),
+            fills_a_tank=best is not None and bool((best.trial.audit.steps.pressure_m > too_high_m).any()),
         )
 
     def without_storage(self) -> Schedules:
-        """A lone pump that cannot be slowed has no choice to make."""
         search = HourlySearch(self.runner, self.slowest, self.fastest)
         speeds = search.best()
-        on_off = best = None if search.unserved_hours else self.proved(speeds)
-        if self.slowest < self.fastest:
-            on_off = (
-                self.proved(HourlySearch(self.runner, self.full, self.full).best()) if len(self.pumps) > 1 else None
-            )
+        best = None if search.unserved_hours else self.proved(speeds)
+        if self.slowest >= self.fastest:
+            on_off = best
+        elif len(self.pumps) > 1:
+            on_off = self.proved(HourlySearch(self.runner, self.full, self.full).best())
+        else:
+            on_off = None  # a lone pump that cannot be slowed has no choice to make
         return Schedules(
             on_off=on_off,
             best=best,

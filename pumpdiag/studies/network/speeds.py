@@ -15,6 +15,7 @@ _MOST_PUMPS_COMBINED = 4  # with more, only the first so many are tried together
 _SPEED_SHIFTS = (0.04, 0.02, 0.01, 0.005)  # between two unlike pumps
 _SCAN_SHARES = (0, 0.01, 0.25, 0.5, 0.75, 1)  # of the way from the lowest speed that holds the pressure to the highest
 _START_COSTS = np.geomspace(1e-3, 100, 16)  # of an hour's mean cost, tried in turn until the starts are few enough
+_HALVINGS, _REFINEMENTS = 12, 6  # to find the lowest speed, and then the cheapest
 _HOURS = np.arange(24)
 
 
@@ -23,6 +24,11 @@ def sets_of(count: int) -> Iterator[Values]:
     for size in range(count, 0, -1):
         for chosen in combinations(range(count), size) if count <= _MOST_PUMPS_COMBINED else [range(size)]:
             yield np.isin(np.arange(count), chosen)[:, None]
+
+
+def _cost_if_it_holds(trial: Trial) -> Array:
+    """By hour; infinite where it broke a limit."""
+    return np.where(trial.holds, trial.cost, np.inf)
 
 
 class HourlySearch:
@@ -37,8 +43,8 @@ class HourlySearch:
         return self.trials[-1]
 
     def _costs(self) -> Array:
-        """By trial and hour; infinite where it broke a limit."""
-        return np.array([np.where(trial.holds, trial.cost, np.inf) for trial in self.trials])
+        """By trial and hour."""
+        return np.array([_cost_if_it_holds(trial) for trial in self.trials])
 
     def _speeds_of(self, chosen: Values) -> Array:
         """`chosen` holds a trial for each hour."""
@@ -59,14 +65,18 @@ class HourlySearch:
         high = np.where(is_enough(low), low, high)
         if self.slowest == self.fastest:
             return
-        for _step in range(12):
+        for _step in range(_HALVINGS):
             middle = (low + high) / 2
             enough = is_enough(middle)
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         grid = high + np.outer(_SCAN_SHARES, self.fastest - high)
-        costs = np.array([np.where(trial.holds, trial.cost, np.inf) for trial in map(tried, grid)])
-        centre, least, reach = grid[costs.argmin(axis=0), _HOURS], costs.min(axis=0), (self.fastest - high) / 4
-        for _step in range(6 if costs.argmin(axis=0)[self.running].any() else 0):  # unless the slowest is the cheapest
+        costs = np.array([_cost_if_it_holds(tried(speeds)) for speeds in grid])
+        cheapest = costs.argmin(axis=0)
+        if not cheapest[self.running].any():  # the slowest is the cheapest in every hour
+            return
+        centre, least = grid[cheapest, _HOURS], costs.min(axis=0)
+        reach = (self.fastest - high) / 4
+        for _step in range(_REFINEMENTS):
             reach = reach / 2
             for speeds in np.clip([centre - reach, centre + reach], high, self.fastest):
                 trial = tried(speeds)
@@ -90,10 +100,12 @@ class HourlySearch:
         totals, paths = np.zeros(len(costs)), np.zeros((len(costs), 0), int)
         for hour in np.tile(_HOURS, 2):
             starts = (on[:, None, :, hour] & ~on[None, :, :, hour - 1]).sum(axis=2)
-            before = (totals + start_cost * starts).argmin(axis=1)
-            totals = (totals + start_cost * starts).min(axis=1) + costs[:, hour]
+            so_far = totals + start_cost * starts  # by this hour's trial, and by that of the hour before
+            before = so_far.argmin(axis=1)
+            totals = so_far.min(axis=1) + costs[:, hour]
             paths = np.c_[paths[before], np.arange(len(costs))]
-        return self._speeds_of(np.roll(paths[totals.argmin(), 12:36], 12))
+        noon_to_noon = paths[totals.argmin(), 12:36]  # far from both ends of the two days
+        return self._speeds_of(np.roll(noon_to_noon, 12))
 
     def best(self) -> Array:
         """By pump and hour."""
@@ -105,7 +117,9 @@ class HourlySearch:
             self._shift_between_pumps()
         costs = self._costs()
         best = self._speeds_of(costs.argmin(axis=0))
-        for share in () if self.unserved_hours else _START_COSTS:
+        if self.unserved_hours:
+            return best
+        for share in _START_COSTS:
             if starts_of(best).max() <= self.runner.needs.most_starts:
                 break
             best = self._with_starts_at(share * costs.min(axis=0)[self.running].mean())
@@ -117,8 +131,7 @@ class HourlySearch:
         hours, with_more = np.arange(costs.shape[1]), np.where(spares >= margin_m, costs, np.inf)
         if np.isinf(with_more).all(axis=0).any():
             return None
-        (cost, spare), (more_cost, more_spare) = (
-            (each.min(axis=0), spares[each.argmin(axis=0), hours]) for each in (costs, with_more)
-        )
+        cost, spare = costs.min(axis=0), spares[costs.argmin(axis=0), hours]
+        more_cost, more_spare = with_more.min(axis=0), spares[with_more.argmin(axis=0), hours]
         share = np.clip((margin_m - spare) / np.maximum(more_spare - spare, 1e-9), 0, 1)
         return float(share @ (more_cost - cost))

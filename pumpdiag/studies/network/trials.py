@@ -14,6 +14,8 @@ _MOST_DAYS = 9500
 _MOST_NODE_SOLUTIONS = 60_000_000
 _STEPS_ALLOWED = 8  # times the model's own steps: more is a tank that keeps closing and opening
 
+_CONTROLS_A_PUMP = 1 + 24  # as `with_schedule` writes them: for the start of the run, and for each hour
+
 
 class Budget:
     """Simulated days, of which a large model gets fewer."""
@@ -45,8 +47,8 @@ class Runner:
 
     def __init__(self, auditor: Auditor, needs: Needs, pumps: list[str], budget: Budget) -> None:
         self.auditor, self.model, self.needs, self.pumps, self.budget = auditor, auditor.model, needs, pumps, budget
-        self.columns = [list(self.model.pumps).index(pump) for pump in pumps]
-        self.first_control = self.model.api.getcount(EN.EN_CONTROLCOUNT) - 25 * len(pumps) + 1
+        self.columns = auditor.columns_of(pumps)
+        self.first_control = self.model.api.getcount(EN.EN_CONTROLCOUNT) - _CONTROLS_A_PUMP * len(pumps) + 1
         self.most_steps = int(_STEPS_ALLOWED * budget.steps_a_day * self.model.days)
 
     def run(self, speeds: Array) -> Trial:
@@ -57,6 +59,6 @@ class Runner:
             api.setcontrol(control, EN.EN_TIMER, link, hourly[self.model.clock_s // 3600 % 24], 0, 0)
             for hour, speed in enumerate(hourly):
                 api.setcontrol(control + 1 + hour, EN.EN_TIMEOFDAY, link, speed, 0, 3600 * hour)
-            control += 25
+            control += _CONTROLS_A_PUMP
         steps = self.model.run(self.most_steps, goes_on=not self.model.has_storage)
         return judge(self.needs, speeds, self.auditor.audit(steps), self.columns)
