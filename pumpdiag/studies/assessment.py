@@ -87,7 +87,7 @@ def is_credible(assessment: Assessment | None) -> bool:
     return assessment is None or assessment.credible
 
 
-def size_of_a_set(spec: Spec, record: PumpingRecord) -> Noted[float]:
+def _size_of_a_set(spec: Spec, record: PumpingRecord) -> Noted[float]:
     """Rated kW, or the best that the records give in its place."""
     sets = Sets.of(spec)
     if sets.lead.rated_power_kw:
@@ -160,7 +160,9 @@ def _head_variation_pct(periods: pd.DataFrame) -> float | None:
 
 def _doubt_idle_running(record: PumpingRecord) -> Notices:
     notices = Notices()
-    if record.idle_kwh > _MOST_IDLE_SHARE * (record.energy_kwh or 0) or (record.flow_m3_s == 0 and record.power_kw > 0):
+    has_idled = record.idle_kwh > _MOST_IDLE_SHARE * (record.energy_kwh or 0)
+    is_idling = record.flow_m3_s == 0 and record.power_kw > 0
+    if has_idled or is_idling:
         amount = _("{kwh:,.0f} kWh", kwh=record.idle_kwh) if record.idle_kwh else _("{kw:,.1f} kW", kw=record.power_kw)
         message = _(
             "Idle running: {amount} with no flow. Look for a shut valve, a lost prime or a dead meter.", amount=amount
@@ -201,7 +203,7 @@ def assess(survey: Survey) -> Noted[Assessment | None]:
     if record is None:
         return skipped("assessment", _("flow, head and power: one reading, monthly records or a log"))
     sets, weight = Sets.of(spec), spec.specific_weight_n_m3
-    size, efficiency = notices.take(size_of_a_set(spec, record)), _efficiency(record, weight)
+    size, efficiency = notices.take(_size_of_a_set(spec, record)), _efficiency(record, weight)
     faults = list(impossibilities(spec, record, 100 * efficiency, size))
     notices.add(Notices(warnings=faults))
     errors = reading_errors(spec, record.estimated, record.estimates)

@@ -17,6 +17,7 @@ from pumpdiag.plain import detail, known, nan
 
 OVERSIZED_CONTRACT = 1.25  # over the highest recent demand: this project's judgement
 _CURVE_RANGE, _CURVE_POINTS = (0.4, 1.3), 240  # of the highest demand, for the figure of cost against contract
+_JUST_ENOUGH = 1 - 1e-9  # a demand exactly on the tolerance is no overrun, however it is rounded
 
 
 @dataclass(frozen=True)
@@ -63,18 +64,19 @@ class Billing:
 def _choice(account: SupplyAccount, rates: Rates) -> Choice:
     usage = filled(account.metered.usage)
     contract = billing.best_contract(filled(account.metered.whole), rates)
-    room = [
+    rooms = [
         ratio(billing.OVERRUN_TOLERANCE * getattr(contract, field), demand.kw)
         for field, demand in billing.billed_demands(usage, rates).items()
     ]
-    safe = np.array(room)[np.array(room) >= 1 - 1e-9]
+    room = np.array(rooms)  # the most that the contract tolerates over the demand, by period and month
+    safe, is_overrun = room[room >= _JUST_ENOUGH], room < _JUST_ENOUGH
     return Choice(
         modality=rates.modality,
         contracted_kw=known(contract.kw),
         total=billing.total(usage, rates, contract),
         contracted_peak_kw=known(contract.peak_kw),
         overrun_margin_pct=float(100 * max(safe.min() - 1, 0)) if len(safe) else None,
-        overrun_months=int((np.array(room) < 1 - 1e-9).any(axis=0).sum()) if room else None,
+        overrun_months=int(is_overrun.any(axis=0).sum()) if rooms else None,
     )
 
 
@@ -94,14 +96,13 @@ def cost_curves(account: SupplyAccount) -> dict[str, tuple[Array, Array]]:
 
 
 def _capacitors(metered: Metered) -> float | None:
+    """The bank, in kvar, that the worst month needs."""
     usage = filled(metered.usage)
     kw = np.maximum(usage.offpeak_kw, usage.peak_kw)
-    factor = np.where(
-        np.isnan(metered.power_factor),
-        billing.REFERENCE_POWER_FACTOR / (1 + ratio(usage.reactive_kwh, usage.kwh)),
-        metered.power_factor,
-    )
-    return float(np.nan_to_num(billing.capacitor_kvar(kw, np.maximum(factor, LEAST_POWER_FACTOR))).max()) or None
+    from_the_excess = billing.REFERENCE_POWER_FACTOR / (1 + ratio(usage.reactive_kwh, usage.kwh))
+    factor = np.where(np.isnan(metered.power_factor), from_the_excess, metered.power_factor)
+    kvar = billing.capacitor_kvar(kw, np.maximum(factor, LEAST_POWER_FACTOR))
+    return float(np.nan_to_num(kvar).max()) or None
 
 
 def check_contract(metered: Metered) -> Notices:

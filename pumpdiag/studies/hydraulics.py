@@ -92,11 +92,8 @@ def hydraulics_of(spec: Spec, system: System, record: PumpingRecord) -> Noted[Hy
     if is_modelled(spec) and flow:
         modelled = _mean_over_flows(system.head, record)
         implied = notices.take(_implied_c(system, record))
-    loss, speed, suction = (
-        _unit_loss(spec, system, record),
-        _velocity(system.main, flow),
-        _velocity(system.suction, flow),
-    )
+    loss = _unit_loss(spec, system, record)
+    speed, suction = _velocity(system.main, flow), _velocity(system.suction, flow)
     result = Hydraulics(
         unit_head_loss_m_km=loss,
         unit_head_loss_class=None if loss is None else indicators.unit_loss_class(loss),

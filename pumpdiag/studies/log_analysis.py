@@ -77,6 +77,7 @@ class LogAnalysis:
 
 
 def _work(frame: pd.DataFrame, hours: Array, weight_n_m3: float, whole: Values = True) -> dict[str, Any]:
+    """The fields that a log and a pump share. Only the rows marked `whole` count for the efficiency."""
     on, flow, power, head = (frame[key].to_numpy() for key in ("on", "flow_m3_s", "power_kw", "head_m"))
     hydraulic = hydraulic_kw(flow, head, weight_n_m3)
     matched = (on == 1) & ~np.isnan(hydraulic + power) & whole
@@ -126,12 +127,14 @@ def _combinations(aligned: AlignedLogs, weight_n_m3: float) -> tuple[PumpWork, .
     names = [name for name in aligned.pumps if name][:_MOST_PUMPS]
     if len(names) < 2:
         return ()
-    code = sum((aligned.pumps[name]["on"].to_numpy() == 1).astype(np.int64) << at for at, name in enumerate(names))
+    is_on = [aligned.pumps[name]["on"].to_numpy() == 1 for name in names]
+    codes = sum(on.astype(np.int64) << bit for bit, on in enumerate(is_on))  # a bit for each pump that runs
     found = []
-    for value, rows in aligned.total.groupby(code):
-        if value:
+    for code, rows in aligned.total.groupby(codes):
+        running = tuple(name for bit, name in enumerate(names) if (code >> bit) & 1)
+        if running:
             work = _work(rows, rows["hours"].to_numpy(), weight_n_m3, rows["matched"].to_numpy()) | {"starts": None}
-            found.append(PumpWork(pumps=tuple(name for at, name in enumerate(names) if value >> at & 1), **work))
+            found.append(PumpWork(pumps=running, **work))
     return tuple(sorted(found, key=lambda each: -(each.hours or 0)))
 
 
@@ -147,7 +150,12 @@ def _durations(station: Station, total: pd.DataFrame) -> pd.DataFrame:
     for key in ("tank_level_m", "dynamic_depth_m"):
         if frames := [log.frame for log in station.logs if key in log.frame]:
             curves[key] = (pd.concat([f[key] for f in frames]), pd.concat([f["held_s"] for f in frames]))
-    return pd.DataFrame({k: exceeded(v, h, SHARES) for k, (v, h) in curves.items() if h[v.notna()].sum() > 0}, SHARES)
+    columns = {
+        key: exceeded(values, times, SHARES)
+        for key, (values, times) in curves.items()
+        if times[values.notna()].sum() > 0
+    }
+    return pd.DataFrame(columns, SHARES)
 
 
 def _say_what_is_missing(total: pd.DataFrame) -> Notices:

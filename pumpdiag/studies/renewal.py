@@ -1,5 +1,6 @@
 """Which main to lay, or whether to line or double the old one (Martim et al. 2020)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,7 +10,7 @@ from scipy.optimize import fixed_point
 from pumpdiag.equations import finance, mains
 from pumpdiag.equations.curves import PumpCurve
 from pumpdiag.equations.materials import MATERIALS, hazen_williams_c
-from pumpdiag.equations.pipes import Pipe, System, darcy_factor, line_length, line_velocity, trunk
+from pumpdiag.equations.pipes import Line, Pipe, System, darcy_factor, line_length, line_velocity, trunk
 from pumpdiag.equations.pumps import Running
 from pumpdiag.equations.water import HOURS_A_YEAR, Array, hydraulic_kwh
 from pumpdiag.inputs.schema import Spec
@@ -105,6 +106,21 @@ def _new_pipe(given: RenewalSpec, inner_mm: float) -> Pipe:
     )
 
 
+def _wave_speed(main: Line, diameter_to_wall: float | None) -> float:
+    """In the trunk, with its material's typical wall where none is given. NaN where the material is not known."""
+    material = MATERIALS.get(trunk(main)[0].material or "")
+    if material is None:
+        return np.nan
+    return mains.wave_speed(material.modulus_gpa, diameter_to_wall or material.diameter_to_wall)
+
+
+def _bursts_a_year(main: Line) -> float:
+    """NaN unless every pipe is of a material whose rate is known."""
+    pipes = [pipe for stage in main for pipe in stage]
+    rates = [nan(MATERIALS[pipe.material].bursts_100km_year) if pipe.material else np.nan for pipe in pipes]
+    return sum(rate * pipe.length_m for rate, pipe in zip(rates, pipes, strict=True)) / 100_000
+
+
 def _option(spec: Spec, duties: Duties, kind: str, size: float, system: System, investment: float | None) -> Option:
     given, flow, years = spec.renewal, duties.flow_m3_s, np.arange(duties.terms.years)
     assert given is not None
@@ -114,11 +130,11 @@ def _option(spec: Spec, duties: Duties, kind: str, size: float, system: System, 
     kwh = hydraulic_kwh(volumes, heads, spec.specific_weight_n_m3) / duties.efficiency
     yearly_cost = finance.inflated(kwh * duties.price_per_kwh, duties.terms.inflation)
     energy_cost = float(finance.present_value(yearly_cost, duties.terms.discount))
-    pipes, old = [pipe for stage in system.main for pipe in stage], max(spec.main, key=lambda pipe: pipe.length_m)
-    material, speed = MATERIALS.get(trunk(system.main)[0].material or ""), float(line_velocity(system.main, flow))
-    slenderness = old.diameter_mm / old.wall_mm if old.wall_mm and kind != "replace" else None
-    wave = mains.wave_speed(material.modulus_gpa, slenderness or material.diameter_to_wall) if material else np.nan
-    rates = [nan(MATERIALS[pipe.material].bursts_100km_year) if pipe.material else np.nan for pipe in pipes]
+    speed = float(line_velocity(system.main, flow))
+    old = max(spec.main, key=lambda pipe: pipe.length_m)
+    wall_is_known = old.wall_mm and kind != "replace"
+    wave = _wave_speed(system.main, old.diameter_mm / nan(old.wall_mm) if wall_is_known else None)
+    surge = mains.joukowsky_m(wave, speed)
     return Option(
         option=kind,
         diameter_mm=size,
@@ -128,17 +144,21 @@ def _option(spec: Spec, duties: Duties, kind: str, size: float, system: System, 
         energy_kwh_year=float(kwh[0]),
         energy_cost=energy_cost,
         life_cycle_cost=known(nan(investment) + energy_cost),
-        surge_m=known(mains.joukowsky_m(wave, speed)),
-        surge_head_m=known(heads[0] + mains.joukowsky_m(wave, speed)),
+        surge_m=known(surge),
+        surge_head_m=known(heads[0] + surge),
         pressure_class_m=given.pressure_class_m if kind == "replace" else old.pressure_class_m,
         period_s=known(mains.pipe_period_s(line_length(system.main), wave)),
-        bursts_year=known(sum(rate * pipe.length_m for rate, pipe in zip(rates, pipes, strict=True)) / 100_000),
+        bursts_year=known(_bursts_a_year(system.main)),
         system=system,
     )
 
 
 def _life_cycle_cost(option: Option) -> float:
     return np.inf if option.life_cycle_cost is None else option.life_cycle_cost
+
+
+def _replacements(options: Iterable[Option]) -> list[Option]:
+    return [option for option in options if option.option == "replace"]
 
 
 def _priced_pipes(
@@ -195,14 +215,15 @@ def compare_sizes(
     notices, given = Notices(), spec.renewal
     assert given is not None
     options = notices.take(_options(spec, system, duties, cost_factor, sizes_only=sizes_only))
-    new = [option for option in options if option.option == "replace"]
+    new = _replacements(options)
     if not new:
         return notices.skip("renewal", _("the price of each size of pipe, as renewal.options"))
     best = min(new, key=_life_cycle_cost)
     hours = min(duties.volume_m3_year / 365 / 3600 / duties.flow_m3_s, 24)
     bores = np.array([trunk(option.system.main)[0].diameter_m for option in new])
     per_metre = np.array([option.investment for option in new]) / line_length(system.main)
-    k, prevedello = _economic_diameters(spec, duties, hours, bores, per_metre)
+    roughness_m = SMOOTH_M if given.roughness_mm is None else given.roughness_mm / 1000
+    k, prevedello = _economic_diameters(spec, duties, hours, bores, per_metre, roughness_m)
     k_by_velocity = mains.bresse_k_for(given.economic_velocity_m_s or _ECONOMIC_VELOCITY_M_S)
     result = Renewal(
         best_diameter_mm=best.diameter_mm,
@@ -221,38 +242,42 @@ def compare_sizes(
 
 
 def _economic_diameters(
-    spec: Spec, duties: Duties, hours: float, bores: Array, per_metre: Array
+    spec: Spec, duties: Duties, hours: float, bores: Array, per_metre: Array, roughness_m: float
 ) -> tuple[float | None, float | None]:
     """Bresse's K and Prevedello's diameter, from a line and a power law through the prices."""
     terms, flow, weight = duties.terms, duties.flow_m3_s, spec.specific_weight_n_m3
     if len(set(bores)) < 2:
         return None, None
     recovery = finance.capital_recovery(terms.discount, terms.years)
-    level = recovery * finance.present_value(finance.inflated(np.ones(terms.years), terms.inflation), terms.discount)
-    kw_year = 365 * hours * duties.price_per_kwh * level
-    slope, (exponent, log_cost) = np.polyfit(bores, per_metre, 1)[0], np.polyfit(np.log(bores), np.log(per_metre), 1)
+    rising_prices = finance.inflated(np.ones(terms.years), terms.inflation)
+    levelised = recovery * finance.present_value(rising_prices, terms.discount)  # the even price, over today's
+    kw_year = 365 * hours * duties.price_per_kwh * levelised
+    slope = np.polyfit(bores, per_metre, 1)[0]
+    exponent, log_cost = np.polyfit(np.log(bores), np.log(per_metre), 1)
     if slope <= 0 or exponent <= _LEAST_PRICE_EXPONENT:
         return None, None
-    roughness = (
-        SMOOTH_M if spec.renewal is None or spec.renewal.roughness_mm is None else spec.renewal.roughness_mm / 1000
-    )
 
     def bresse_k(guess: float) -> float:
-        factor = darcy_factor(flow, mains.bresse_m(guess, flow), roughness)
+        factor = darcy_factor(flow, mains.bresse_m(guess, flow), roughness_m)
         return mains.bresse_k(slope * recovery, kw_year, factor, duties.efficiency, weight)
 
     pipe_cost = np.exp(log_cost) * recovery
-    prevedello = mains.prevedello_m(flow, pipe_cost, exponent, kw_year, duties.efficiency, roughness, weight)
+    prevedello = mains.prevedello_m(flow, pipe_cost, exponent, kw_year, duties.efficiency, roughness_m, weight)
     return float(fixed_point(bresse_k, 1.0, method="iteration")), 1000 * prevedello
 
 
 def best_while(result: Renewal) -> tuple[float, float]:
     """The multiples of the price of energy between which the best size stays the best."""
-    new = [option for option in result.options if option.option == "replace"]
+    new = _replacements(result.options)
     best = next(option for option in new if option.diameter_mm == result.best_diameter_mm)
-    gains = [(best.energy_cost - o.energy_cost, nan(o.investment) - nan(best.investment)) for o in new]
-    low = max((extra / gain for gain, extra in gains if gain < 0), default=0)
-    return max(low, 0), min((extra / gain for gain, extra in gains if gain > 0), default=np.inf)
+    low, high = 0.0, np.inf
+    for rival in new:
+        saved, extra = best.energy_cost - rival.energy_cost, nan(rival.investment) - nan(best.investment)
+        if saved > 0:  # a wider main, which wins once energy is dear enough
+            high = min(high, extra / saved)
+        elif saved < 0:
+            low = max(low, extra / saved)
+    return low, high
 
 
 def with_old_pumps(spec: Spec, option: Option, pumps: list[Running], duties: Duties) -> Option:
@@ -288,7 +313,7 @@ def _old_pumps(station: Station, duties: Duties, head_m: float) -> Noted[list[Ru
 
 def _doubt_choice(result: Renewal) -> Notices:
     notices, best = Notices(), result.best_diameter_mm
-    sizes = [option.diameter_mm for option in result.options if option.option == "replace"]
+    sizes = [option.diameter_mm for option in _replacements(result.options)]
     if len(sizes) > 1 and best in (sizes[0], sizes[-1]):
         message = _("The best size, DN {size:g}, is the first or last one priced. Price the next one too.", size=best)
         notices.warn("best_size_at_edge", message)

@@ -50,9 +50,8 @@ def usual_point_of(year: Year, pump: int) -> UsualPoint | None:
     flow = over_the_year(stints, lambda stint: stint.duty.flows_m3_s[pump])
     if not flow > 0:
         return None
-    return UsualPoint(
-        flow_m3_s=flow / hours, speed=over_the_year(stints, lambda stint: stint.duty.speeds[pump]) / hours
-    )
+    speed = over_the_year(stints, lambda stint: stint.duty.speeds[pump])
+    return UsualPoint(flow_m3_s=flow / hours, speed=speed / hours)
 
 
 def wear_at(pump: PumpModel, point: UsualPoint) -> tuple[float, float]:
@@ -65,12 +64,11 @@ def _own_rows(model: StationModel, steady: SteadyRows, number: int) -> pd.DataFr
     """One pump's logged flow, head, power and speed: from its own meters, or from the station's when it runs alone."""
     rows = steady.where(steady.counts[:, number] > 0)
     total, count = rows.total, rows.counts[:, number]
-    alone = np.where((rows.counts > 0).sum(axis=1) == 1, 1, np.nan)
-    flow = first_known(rows.flows_m3_s[:, number], alone * total["flow_m3_s"] / (1 if model.in_series else count))
-    flow = flow / model.flow_meter_factor
-    whole_head = first_known(
-        total["head_m"].to_numpy(), model.system.head(total["flow_m3_s"].to_numpy() / model.flow_meter_factor)
-    )
+    alone = np.where((rows.counts > 0).sum(axis=1) == 1, 1, np.nan)  # a factor that blanks the rows shared with others
+    station_flow = total["flow_m3_s"].to_numpy()
+    metered = first_known(rows.flows_m3_s[:, number], alone * total["flow_m3_s"] / (1 if model.in_series else count))
+    flow = metered / model.flow_meter_factor
+    whole_head = first_known(total["head_m"].to_numpy(), model.system.head(station_flow / model.flow_meter_factor))
     head = first_known(rows.heads_m[:, number], alone * whole_head / count) if model.in_series else whole_head
     speed = rows.speeds[:, number]
     if np.isnan(speed).any():
@@ -103,14 +101,13 @@ def _condition(fitted: Fitted, number: int, point: UsualPoint) -> PumpCondition:
             preferred = known(100 * weighted_mean(is_preferred(pump, rows["flow_m3_s"], rows["speed"]), rows["hours"]))
     head, power = pump.head(point.flow_m3_s, point.speed), pump.wire_kw(point.flow_m3_s, point.speed)
     lost, head_lost = wear_at(pump, point) if machine.curve and fitted.observed[number] else (np.nan, np.nan)
+    water_kw = hydraulic_kw(point.flow_m3_s, head, pump.weight_n_m3)
     has_power = fitted.model.sources["pump_efficiency"] != ASSUMED
     return PumpCondition(
         pump=pump.name,
         flow_l_s=1000 * point.flow_m3_s,
         head_m=float(head),
-        efficiency_pct=float(100 * hydraulic_kw(point.flow_m3_s, head, pump.weight_n_m3) / power)
-        if has_power
-        else None,
+        efficiency_pct=float(100 * water_kw / power) if has_power else None,
         specific_energy_kwh_m3=float(power / 3600 / point.flow_m3_s) if has_power else None,
         wear_pct=known(100 * lost),
         head_lost_pct=known(100 * head_lost),

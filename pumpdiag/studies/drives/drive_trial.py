@@ -76,8 +76,8 @@ def _mean_day(total: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({key: mean_by(steps, steps.index.hour) for key, steps in hourly.items()}).reindex(range(24))
 
 
-def readings_of(aligned: AlignedLogs, name: str | None, weight_n_m3: float, count: int = 1) -> pd.DataFrame:
-    """One pump's steady readings, thinned."""
+def _readings_of(aligned: AlignedLogs, name: str | None, weight_n_m3: float, count: int) -> pd.DataFrame:
+    """One pump's steady readings, thinned. `count` equal pumps share the logged flow."""
     rows = aligned.pumps[name].assign(hours=aligned.total["hours"])
     rows = rows[(rows["on"] == 1) & (rows["flow_m3_s"] > 0) & (rows["head_m"] > 0)]
     rows = rows.iloc[:: len(rows) // _MOST_POINTS + 1]
@@ -85,7 +85,7 @@ def readings_of(aligned: AlignedLogs, name: str | None, weight_n_m3: float, coun
     return rows.assign(efficiency=efficiency, flow_m3_s=rows["flow_m3_s"] / count)
 
 
-def field_curve(readings: pd.DataFrame, *, has_drive: bool) -> PumpCurve | None:
+def _field_curve(readings: pd.DataFrame, *, has_drive: bool) -> PumpCurve | None:
     """The wire-to-water curve at rated speed, by similarity from readings at any speed. They must span some flow."""
     speed = readings["speed"] if has_drive else readings["speed"].fillna(1)
     similar = readings.assign(q=readings["flow_m3_s"] / speed, h=readings["head_m"] / speed**2)
@@ -126,9 +126,9 @@ def study_trial(survey: Survey) -> Noted[DriveTrial | None]:
     by_hour = _mean_day(aligned.total)["flow_m3_s"]
     clouds = {}
     for name in aligned.pumps:
-        readings = readings_of(aligned, name, spec.specific_weight_n_m3, 1 if name else Sets.of(spec).count)
+        readings = _readings_of(aligned, name, spec.specific_weight_n_m3, 1 if name else Sets.of(spec).count)
         has_drive = pump_named(spec, name).control == "drive" or "drive" in rows
-        clouds[name] = Cloud(readings=readings, curve=field_curve(readings, has_drive=has_drive))
+        clouds[name] = Cloud(readings=readings, curve=_field_curve(readings, has_drive=has_drive))
     trial = DriveTrial(
         modes=tuple(_mode(control, total) for control, total in rows.items()),
         saving_pct=saving,

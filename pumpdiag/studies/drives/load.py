@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pumpdiag.equations.curves import LEAST_HEAD_M
 from pumpdiag.equations.pipes import System
 from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.schema import Spec
@@ -16,14 +17,14 @@ from pumpdiag.model.records.record import PumpingRecord
 from pumpdiag.plain import nan
 
 ONE_POINT = ("duty", "curves")  # sources of a record
-_LEAST_HEAD_M = 0.1
-_ALL_DAY_H = 20
-_MOST_ROWS = 400
+_ALL_DAY_H = 20  # pumps that run this long each day are taken never to rest
+_MOST_ROWS = 400  # of a log
+_FLOWS_TRIED = 40  # into a tank
 
 
 @dataclass(frozen=True)
 class Load:
-    """Row by row."""
+    """Each row is one duty that the pumps must meet, for so many hours and with so many pumps."""
 
     flow_m3_s: Array  # of one pump
     head_m: Array  # that is needed, without what a valve burns
@@ -35,17 +36,30 @@ class Load:
 def _even(flows: Array, heads: Values, count: float, *, fills_a_tank: bool = False) -> Load:
     """Each of the station's flows for as long as the others."""
     ones = np.ones(len(flows))
-    return Load(flows / count, ones * np.maximum(heads, _LEAST_HEAD_M), ones, ones * count, fills_a_tank)
+    return Load(
+        flow_m3_s=flows / count,
+        head_m=ones * np.maximum(heads, LEAST_HEAD_M),
+        hours=ones,
+        count=ones * count,
+        fills_a_tank=fills_a_tank,
+    )
 
 
 def _from_the_log(aligned: AlignedLogs, opened: System, *, has_drive: bool) -> Load | None:
     rows = aligned.total.query("on == 1 and flow_m3_s > 0 and head_m > 0")
-    rows = rows.iloc[np.argsort(rows["flow_m3_s"].to_numpy())[:: -(len(rows) // _MOST_ROWS + 1)]]
+    highest_first = np.argsort(rows["flow_m3_s"].to_numpy())[::-1]
+    rows = rows.iloc[highest_first[:: len(rows) // _MOST_ROWS + 1]]
     head = rows["head_m"] - rows["valve_m"].fillna(0)
     if rows["valve_m"].isna().all() and not has_drive:
         head = np.minimum(opened.head(rows["flow_m3_s"]), head)
-    arrays = (rows["flow_m3_s"] / rows["running"], head.clip(lower=_LEAST_HEAD_M), rows["hours"], rows["running"])
-    return Load(*(each.to_numpy() for each in arrays)) if head.notna().all() and len(rows) else None
+    if rows.empty or head.isna().any():
+        return None
+    return Load(
+        flow_m3_s=(rows["flow_m3_s"] / rows["running"]).to_numpy(),
+        head_m=head.clip(lower=LEAST_HEAD_M).to_numpy(),
+        hours=rows["hours"].to_numpy(),
+        count=rows["running"].to_numpy(),
+    )
 
 
 def _is_throttled(spec: Spec, system: System, record: PumpingRecord) -> bool:
@@ -71,7 +85,7 @@ def _into_a_tank(spec: Spec, opened: System, record: PumpingRecord, count: float
     if not (is_modelled(spec) and record.volume_m3 and record.period_days):
         return None
     least = min(BUSIEST_DAY * record.volume_m3 / record.period_days / DAY_S, record.flow_m3_s)
-    flows = np.linspace(least, record.flow_m3_s, 40)
+    flows = np.linspace(least, record.flow_m3_s, _FLOWS_TRIED)
     heads = opened.through(record.flow_m3_s, record.head_m).head(flows)
     is_possible = (np.diff(heads) >= 0).all()  # or else the pipes given lose far more than was measured
     return _even(flows, heads, count, fills_a_tank=True) if is_possible else None

@@ -88,8 +88,8 @@ def _curve(
     station: Station, record: PumpingRecord, assessment: Assessment, field: DriveTrial | None
 ) -> Noted[PumpCurve | None]:
     """The catalogue's, or the one that the logs show, or a typical one through the duty point."""
-    clouds = sorted(field.clouds.values(), key=lambda cloud: -len(cloud[0])) if field else []
-    curves = [*(pump.curve for pump in running(station)[:1]), *(curve for _rows, curve in clouds)]
+    clouds = sorted(field.clouds.values(), key=lambda cloud: -len(cloud.readings)) if field else []
+    curves = [*(pump.curve for pump in running(station)[:1]), *(cloud.curve for cloud in clouds)]
     if found := next((curve for curve in curves if curve and curve.rated_efficiency), None):
         return Noted(found)
     lead, efficiency = Sets.of(station.spec).lead, nan(assessment.efficiency_pct) / 100
@@ -104,9 +104,20 @@ class _Scenarios:
 
     def __init__(self, spec: Spec, curve: PumpCurve, load: Load) -> None:
         self.spec, self.curve, self.load, self.pump = spec, curve, load, Sets.of(spec).lead
-        if load.fills_a_tank:  # the drive may take the one flow that costs least
-            best = [int(np.nanargmin(np.nan_to_num(self.driven()[1] / load.flow_m3_s, nan=1e99)))]
-            self.load = Load(load.flow_m3_s[best], load.head_m[best], load.hours[best], load.count[best], True)
+        if load.fills_a_tank:
+            self.load = self._cheapest_row()
+
+    def _cheapest_row(self) -> Load:
+        """A drive that fills a tank may take the one flow that costs least."""
+        load, (_speeds, kw) = self.load, self.driven()
+        best = [int(np.argmin(np.nan_to_num(kw / load.flow_m3_s, nan=1e99)))]
+        return replace(
+            load,
+            flow_m3_s=load.flow_m3_s[best],
+            head_m=load.head_m[best],
+            hours=load.hours[best],
+            count=load.count[best],
+        )
 
     def per_m3(self, kw: Values) -> float:
         weights = self.load.hours * self.load.count
@@ -143,8 +154,15 @@ class _Scenarios:
     ) -> Scenario:
         """Its saving is for `_with_savings` to give."""
         energy = self.per_m3(kw)
-        most_kw = known(np.max(kw * self.load.count))
-        return Scenario(kind, name, known(energy), None, bool(fits and energy > 0), remark, most_kw)
+        return Scenario(
+            scenario=kind,
+            name=name,
+            specific_energy_kwh_m3=known(energy),
+            saving_pct=None,
+            feasible=bool(fits and energy > 0),
+            remark=remark,
+            most_kw=known(np.max(kw * self.load.count)),
+        )
 
 
 def _offers(each: _Scenarios, assessment: Assessment) -> Iterator[Scenario]:
@@ -168,14 +186,19 @@ def _offers(each: _Scenarios, assessment: Assessment) -> Iterator[Scenario]:
 
 def _on_off(each: _Scenarios, system: System, record: PumpingRecord) -> Iterator[Scenario]:
     fills_a_tank = each.load.fills_a_tank
-    if not np.isnan(system.static_m) and (each.spec.main or fills_a_tank):
-        energy = each.on_off(
-            system.opened().through(record.flow_m3_s, record.head_m) if fills_a_tank else system.opened()
-        )
-        stores = fills_a_tank or each.spec.reservoir is not None or each.spec.empties_a_wet_well
-        yield Scenario(
-            "on_off", None, known(energy), None, stores and energy > 0, "" if stores else _("needs a reservoir")
-        )
+    if np.isnan(system.static_m) or not (each.spec.main or fills_a_tank):
+        return
+    pipes = system.opened().through(record.flow_m3_s, record.head_m) if fills_a_tank else system.opened()
+    energy = each.on_off(pipes)
+    stores = fills_a_tank or each.spec.reservoir is not None or each.spec.empties_a_wet_well
+    yield Scenario(
+        scenario="on_off",
+        name=None,
+        specific_energy_kwh_m3=known(energy),
+        saving_pct=None,
+        feasible=stores and energy > 0,
+        remark="" if stores else _("needs a reservoir"),
+    )
 
 
 def _all_scenarios(
@@ -229,11 +252,11 @@ def _judged(
     *,
     curve_assumed: bool,
 ) -> SpeedControl:
-    load, curve, speeds, fixed = each.load, each.curve, each.driven()[0], _best_fixed(scenarios, each.load)
-    gain, size_cv = (
-        1 - _energy_of(scenarios, "drive") / nan(fixed.specific_energy_kwh_m3),
-        nan(size_kw) / motors.KW_PER_CV,
-    )
+    load, curve, (speeds, _kw) = each.load, each.curve, each.driven()
+    fixed = _best_fixed(scenarios, load)
+    gain = 1 - _energy_of(scenarios, "drive") / nan(fixed.specific_energy_kwh_m3)
+    size_cv = nan(size_kw) / motors.KW_PER_CV
+    head_at_most_flow = np.fmax(curve.head(load.flow_m3_s.max()), load.head_m.max())
     pays = gain >= LEAST_GAIN and not size_cv < SMALL_MOTOR_CV and speeds.max() <= _MOST_SPEED
     return SpeedControl(
         verdict="drive" if pays else "no_drive",
@@ -244,9 +267,7 @@ def _judged(
         most_speed_pct=100 * float(speeds.max()),
         extrapolated_pct=100 * weighted_mean(curve.outside(load.flow_m3_s, speeds), load.hours),
         static_share_pct=known(100 * static_share),
-        curve_rise_pct=float(
-            100 * (curve.head(0.0) / np.fmax(curve.head(load.flow_m3_s.max()), load.head_m.max()) - 1)
-        ),
+        curve_rise_pct=float(100 * (curve.head(0.0) / head_at_most_flow - 1)),
         least_flow_pct=float(100 * (load.flow_m3_s / speeds).min() / curve.best_flow()),
         motor_cv=known(size_cv),
         has_drive=each.pump.control == "drive",

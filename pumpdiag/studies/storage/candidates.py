@@ -25,7 +25,6 @@ from pumpdiag.studies.storage.tank_rules import run_tank, tank_of
 # For water, as this dissertation has them; Silva (2021) swaps the two. For sewage, the 2 ft/s of the Ten States
 # Standards, as Copeland and O'Rourke (Hazen and Sawyer) report it.
 LEAST_VELOCITY_M_S = {"raw": 0.3, "treated": 0.6, "sewage": 0.6}
-_LEAST_HEAD_M = 0.1  # a downhill main needs no pump, but the equations need a head
 _MOTOR_SIZING_STEPS = 4  # its efficiency and its size depend on each other, and settle within these
 LIMITS = {
     "dry_tank": N_("the tank runs dry"),
@@ -128,13 +127,13 @@ def _broken_limits(
     """For each of `LIMITS`, the candidates that break it in any year."""
     grid = horizon.spec.baseline
     least = least_velocity(horizon.spec)
+    most_starts = grid.max_starts_per_hour or motors.starts_allowed(motor_kw)
     velocity, drift = line_velocity(horizon.system.main, flow_m3_s), flow_m3_s / design_m3_s
     return {
         "dry_tank": lives.dry,
         "too_slow": velocity.min(axis=-1) < least,
         "too_fast": velocity.max(axis=-1) > grid.max_velocity_m_s,
-        "starts": lives.most_starts_an_hour.max(axis=-1)
-        > (grid.max_starts_per_hour or motors.starts_allowed(motor_kw)),
+        "starts": lives.most_starts_an_hour.max(axis=-1) > most_starts,
         "off_best_point": ((drift < curves.GOOD_FLOW_RANGE[0]) | (drift > curves.GOOD_FLOW_RANGE[1])).any(axis=-1),
     }
 
@@ -193,7 +192,7 @@ def search(horizon: Horizon) -> Noted[tuple[tuple[Candidate, ...], Lives]]:
     spec, grid, system = horizon.spec, horizon.spec.baseline, horizon.system.opened()
     alpha, count, fraction = np.ix_(grid.alphas, grid.pumps, grid.volume_fractions)
     design_flow = alpha * horizon.demand.peak_flow_l_s / 1000
-    design_head = np.maximum(system.head(design_flow), _LEAST_HEAD_M)
+    design_head = np.maximum(system.head(design_flow), curves.LEAST_HEAD_M)
     sets = _size_sets(horizon, design_flow / count, design_head)
     motor_kw = sets.motor_cv * motors.KW_PER_CV
 
