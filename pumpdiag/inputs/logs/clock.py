@@ -13,6 +13,12 @@ from pumpdiag.inputs.tables.account import Account, Table
 from pumpdiag.language import _
 
 _BRAZIL = "America/Sao_Paulo"
+# These limits are this project's judgement.
+MOST_REPEATED_TIMES = 0.25  # of the rows; with more, each time has a row for each pump
+_SAME_STEP = 0.2  # of the usual step
+_REGULAR = 0.7  # of the steps: with so many alike, the log keeps to its step
+_GAP_IN_REGULAR_STEPS, _GAP_IN_IRREGULAR_STEPS = 1.5, 4
+_SLOWEST_RATE_S = 3600
 
 
 @dataclass(frozen=True)
@@ -27,22 +33,27 @@ class Axis:
     stamps_end: bool  # a totaliser's reading belongs to the end of its row
 
 
+def _offsets_taking(wall_s: Any, zone: str, *, summer: bool) -> Any:
+    """Offset from UTC of each wall time, with a repeated hour taken as summer time or not. To a quarter of an hour."""
+    index = pd.DatetimeIndex(times.to_datetimes(wall_s))
+    local = index.tz_localize(zone, ambiguous=np.full(len(index), summer), nonexistent="shift_forward")
+    return np.round((wall_s - local.asi8 / 1000) / 900) * 900
+
+
 def _offsets(wall_s: Any, zone: str) -> Any:
     """Offset from UTC of each wall time. In a repeated hour, the first of two equal stamps is summer time."""
-    index = pd.DatetimeIndex(times.to_datetimes(wall_s))
-    summer, winter = (
-        wall_s - index.tz_localize(zone, ambiguous=np.full(len(index), dst), nonexistent="shift_forward").asi8 / 1000
-        for dst in (True, False)
-    )
-    summer, winter = np.round(summer / 900) * 900, np.round(winter / 900) * 900
-    repeated = np.flatnonzero(summer != winter)
-    backwards = wall_s[0] > wall_s[-1]
-    for hour in np.unique(wall_s[repeated] // 86_400):
-        rows = repeated[wall_s[repeated] // 86_400 == hour][:: -1 if backwards else 1]
+    offsets, winter = _offsets_taking(wall_s, zone, summer=True), _offsets_taking(wall_s, zone, summer=False)
+    repeated = np.flatnonzero(offsets != winter)
+    if wall_s[0] > wall_s[-1]:  # the newest row comes first
+        repeated = repeated[::-1]
+    days = wall_s[repeated] // times.DAY_S
+    for day in np.unique(days):
+        rows = repeated[days == day]
         stamps = pd.Series(wall_s[rows])
-        second = stamps.duplicated() if stamps.duplicated().any() else (stamps.diff() < 0).cummax()
-        summer[rows[second.to_numpy()]] = winter[rows[second.to_numpy()]]
-    return summer
+        is_second_pass = stamps.duplicated() if stamps.duplicated().any() else (stamps.diff() < 0).cummax()
+        second_pass = rows[is_second_pass.to_numpy()]
+        offsets[second_pass] = winter[second_pass]
+    return offsets
 
 
 def _even_time(frame: pd.DataFrame, source: LogFile, account: Account) -> tuple[Any, Any]:
@@ -85,7 +96,7 @@ def _in_order(frame: pd.DataFrame, account: Account) -> tuple[pd.DataFrame, int]
     clashing = distinct["start_s"].duplicated()
     if clashing.any():
         file, first = account.row_at(distinct.index[clashing][0])
-        if clashing.sum() > max(0.25 * len(distinct), 2):
+        if clashing.sum() > max(MOST_REPEATED_TIMES * len(distinct), 2):
             raise InputError(
                 _(
                     "{file}, row {row}: many rows share a time but differ. If they are of several pumps, "
@@ -109,18 +120,26 @@ def _in_order(frame: pd.DataFrame, account: Account) -> tuple[pd.DataFrame, int]
     return kept, len(frame) - len(kept)
 
 
+def _is_a_slower_rate(steps: Any) -> Any:
+    """Which steps are among three equal ones in a row, as when a logger is set to write less often."""
+    equals_the_next = np.r_[False, False, np.isclose(steps[1:], steps[:-1], rtol=0.02), False, False]
+    triples = equals_the_next[:-1] & equals_the_next[1:]
+    is_last, is_middle, is_first = triples[:-2], triples[1:-1], triples[2:]
+    return (is_first | is_middle | is_last) & (steps <= _SLOWEST_RATE_S)
+
+
 def _gaps(steps: Any, limit_min: float | None) -> tuple[Any, float, bool]:
     """Which steps are gaps; the usual step; and whether the log keeps to it."""
     step = float(np.median(steps))
-    regular = (np.abs(steps - step) <= 0.2 * step).mean() >= 0.7
+    regular = (np.abs(steps - step) <= _SAME_STEP * step).mean() >= _REGULAR
     if limit_min:
         return steps > limit_min * 60, step, regular
-    limit = 1.5 * step if regular else 4 * np.quantile(steps, 0.75, method="lower")
-    long = steps > limit
-    if long.any():  # three equal steps in a row are a slower logging rate
-        same = np.r_[False, False, np.isclose(steps[1:], steps[:-1], rtol=0.02), False, False]
-        pairs = same[:-1] & same[1:]
-        long &= ~((pairs[:-2] | pairs[1:-1] | pairs[2:]) & (steps <= 3600))
+    if regular:
+        long = steps > _GAP_IN_REGULAR_STEPS * step
+    else:
+        long = steps > _GAP_IN_IRREGULAR_STEPS * np.quantile(steps, 0.75, method="lower")
+    if long.any():
+        long &= ~_is_a_slower_rate(steps)
     return long, step, regular
 
 
@@ -159,7 +178,8 @@ def time_axis(frame: pd.DataFrame, source: LogFile, account: Account, at_ends: b
     steps = np.diff(start)
     if not np.isnan(span).any():
         held = np.minimum(span, np.r_[steps, np.inf])
-        return frame, Axis(start, wall, held, np.r_[steps > held[:-1], False], float(np.median(span)), True), duplicates
+        gap_after = np.r_[steps > held[:-1], False]
+        return frame, Axis(start, wall, held, gap_after, step_s=float(np.median(span)), stamps_end=True), duplicates
     if len(frame) < 2:
         raise InputError(
             _("{file}: a log needs two times at least. Put a single reading under [duty].", file=account.file)
@@ -168,10 +188,13 @@ def time_axis(frame: pd.DataFrame, source: LogFile, account: Account, at_ends: b
     if not regular and source.max_gap_min is None:
         long &= not _switches_only(frame)
     usual = np.where(long, np.minimum(step, steps), steps)
+    unbounded = step if regular else 0.0  # for the first or last row, whose other end has no time
     if at_ends:
-        held = np.r_[step * regular, usual]
-        return frame, Axis(start - held, wall - held, held, np.r_[long, False], step, True), duplicates
-    return frame, Axis(start, wall, np.r_[usual, step * regular], np.r_[long, False], step, False), duplicates
+        held = np.r_[unbounded, usual]
+        start, wall = start - held, wall - held
+    else:
+        held = np.r_[usual, unbounded]
+    return frame, Axis(start, wall, held, gap_after=np.r_[long, False], step_s=step, stamps_end=at_ends), duplicates
 
 
 def _switches_only(frame: pd.DataFrame) -> bool:

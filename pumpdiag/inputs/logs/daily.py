@@ -9,6 +9,7 @@ from pumpdiag.equations.water import Array, ratio
 from pumpdiag.inputs.errors import InputError
 from pumpdiag.inputs.logs import signals
 from pumpdiag.inputs.logs.clock import Axis
+from pumpdiag.inputs.logs.rates import counted_in_each_row
 from pumpdiag.inputs.schema.records import LogFile
 from pumpdiag.inputs.tables import times, vocabulary
 from pumpdiag.inputs.tables.account import Table
@@ -48,13 +49,8 @@ def _is_an_hour_meter(hours: Array, source: LogFile, table: Table, axis: Axis) -
     return rises and bool(is_named_so or np.nanmax(hours) > _MOST_SHARE * axis.step_s / 3600)
 
 
-def _counted_hours(readings: Array, axis: Axis) -> Array:
-    between = signals.amounts(readings, axis.start_s, axis.gap_after).between
-    return np.roll(between, 1) if axis.stamps_end else between
-
-
 def _refuse_rates_of_each_pump(table: Table) -> None:
-    """Their sum would be held for the sum of their hours."""
+    """Where each pump has its own hours and rate, the sum of the rates times the sum of the hours is too much."""
     if table.columns["hours"].others and any(table.columns[key].others for key in RATES if key in table.columns):
         message = _(
             "{file}: each pump has its own hours and readings. Give each its own [[logs]] entry, with its pump.",
@@ -66,7 +62,7 @@ def _refuse_rates_of_each_pump(table: Table) -> None:
 def _running_share(hours: Array, axis: Axis, source: LogFile, table: Table, duty: int) -> Array:
     column = table.columns["hours"]
     if column.combined != "rise" and _is_an_hour_meter(hours, source, table, axis):
-        hours = _counted_hours(hours, axis)
+        hours = counted_in_each_row(hours, axis)
         table.account.notes.append(_("The {name} column was read as a totaliser.", name="hours"))
     together = min(duty, len(column.parts)) if column.combined == "sum" else 1
     share = ratio(3600 * hours / together, axis.held_s)
@@ -83,7 +79,8 @@ def _running_share(hours: Array, axis: Axis, source: LogFile, table: Table, duty
 
 def with_running_hours(values: dict[str, Any], axis: Axis, source: LogFile, table: Table, duty: int) -> None:
     """Turn the readings among `values` into the means of their rows, and the hours into `run_share`."""
-    hours, rates = values.pop("hours", None), [key for key in RATES if key in values and not is_a_days_mean(table, key)]
+    hours = values.pop("hours", None)
+    rates = [key for key in RATES if key in values and not is_a_days_mean(table, key)]
     if axis.step_s < COARSE_S:
         return
     if hours is None:

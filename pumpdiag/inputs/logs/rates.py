@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pumpdiag.equations.water import ratio
+from pumpdiag.equations.water import Array, ratio
 from pumpdiag.inputs import units
 from pumpdiag.inputs.errors import InputError
 from pumpdiag.inputs.logs import signals
@@ -63,13 +63,19 @@ def _is_rate_named(name: str, source: LogFile) -> bool:
     return units.split_key(AMOUNTS[name].rate_key)[0] in stems and not {name, f"{name}_total"} & stems
 
 
+def counted_in_each_row(readings: Array, axis: Axis) -> Array:
+    """What a meter of hours or of reactive energy counted in each row. Its resets are not reported."""
+    between = signals.amounts(readings, axis.start_s, axis.gap_after).between
+    return np.roll(between, 1) if axis.stamps_end else between
+
+
 def _set_power_factor(values: dict[str, Any], axis: Axis) -> None:
-    """From a meter's reactive energy."""
+    """Work out the power factor from a meter's reactive energy, where the log has none."""
     kvarh = values.pop("reactive_kvarh", None)
     if kvarh is None or "power_kw" not in values or "power_factor" in values:
         return
     if signals.is_totaliser(kvarh):
-        kvarh = np.roll(signals.amounts(kvarh, axis.start_s, axis.gap_after).between, int(axis.stamps_end))
+        kvarh = counted_in_each_row(kvarh, axis)
     kwh = values["power_kw"] * axis.held_s / 3600
     values["power_factor"] = ratio(kwh, np.hypot(kwh, kvarh))
 
@@ -148,7 +154,10 @@ def _set_rate(name: str, amounts: Any, values: dict[str, Any], held_s: Any, sour
 def _evened(name: str, amounts: Any, values: dict[str, Any], held: Any, account: Account) -> Any:
     """A meter that ticks less often than the rows come would show a pump that keeps stopping."""
     tick, own = signals.tick_of(amounts), AMOUNTS[name].rate_key
-    if tick is None or (own not in values and abs(np.log10(tick) - round(np.log10(tick))) > 1e-3):
+    if tick is None:
+        return amounts
+    is_a_power_of_ten = abs(np.log10(tick) - round(np.log10(tick))) <= 1e-3
+    if own not in values and not is_a_power_of_ten:  # it may be the true amount of a row
         return amounts
     account.notes.append(
         _("The {name} column counts in coarse steps, which were spread over the running time.", name=name)

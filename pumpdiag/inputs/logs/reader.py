@@ -73,7 +73,8 @@ def read_logs(data: Contents, source: LogFile, weight_n_m3: float, duty: int = 1
     names = [] if source.pump or source.columns else pumps_told_apart(table)
     if not names:
         return _logs_of(table, source, duty)
-    each = [_logs_of(read(own), own, duty) for own in (source.model_copy(update={"pump": name}) for name in names)]
+    sources = [source.model_copy(update={"pump": name}) for name in names]
+    each = [_logs_of(read(own), own, duty) for own in sources]
     warnings = dict.fromkeys(warning for _logs, account in each for warning in account.warnings)
     doubts = dict.fromkeys(doubt for _logs, account in each for doubt in account.doubts)
     logs = [log for own, _account in each for log in own]
@@ -159,6 +160,7 @@ def _clean(table: Table, frame: pd.DataFrame, source: LogFile, pump: str | None,
     with_running_hours(values, axis, source, table, duty)
 
     has_amounts = any(key.startswith(tuple(AMOUNTS)) for key in values)
+    has_means = has_amounts or "run_share" in values or is_a_days_mean(table, "flow_m3_s")
     metering = amounts_to_rates(values, axis, source, table)
 
     gaps_s = _gap_lengths_s(axis)
@@ -180,8 +182,7 @@ def _clean(table: Table, frame: pd.DataFrame, source: LogFile, pump: str | None,
         faults=faults,
         unplaced=metering.unplaced,
         own_columns=_own_columns(table),
-        means_only=axis.step_s >= COARSE_S
-        and (has_amounts or "run_share" in values or is_a_days_mean(table, "flow_m3_s")),
+        means_only=axis.step_s >= COARSE_S and has_means,
     )
 
 
@@ -274,22 +275,19 @@ def _report(account: Account, counts: dict[str, Any], axis: Axis) -> None:
     account.notes.append(
         _("From {first} to {last}, every {step:g} min.", first=first, last=last, step=axis.step_s / 60)
     )
-    for fault, message in (
-        (
-            "gaps",
-            _(
-                "gaps: {gaps:,}, of {gap_hours:,.1f} h in all, left unfilled. If each value holds until the next "
-                "row, raise max_gap_min.",
-                **counts,
-            ),
+    messages = {
+        "gaps": _(
+            "gaps: {gaps:,}, of {gap_hours:,.1f} h in all, left unfilled. If each value holds until the next "
+            "row, raise max_gap_min.",
+            **counts,
         ),
-        ("duplicates", _("duplicate rows, counted once: {duplicates:,}.", **counts)),
-        (
-            "negative",
-            _("negative readings: {negative:,}. Small ones were taken as zero, large ones as missing.", **counts),
+        "duplicates": _("duplicate rows, counted once: {duplicates:,}.", **counts),
+        "negative": _(
+            "negative readings: {negative:,}. Small ones were taken as zero, large ones as missing.", **counts
         ),
-        ("resets", _("resets or roll-overs of a totaliser: {resets:,}.", **counts)),
-        ("missing", _("missing readings of flow, head or power: {missing:,}.", **counts)),
-    ):
+        "resets": _("resets or roll-overs of a totaliser: {resets:,}.", **counts),
+        "missing": _("missing readings of flow, head or power: {missing:,}.", **counts),
+    }
+    for fault, message in messages.items():
         if counts[fault]:
             account.warn(f"log_{fault}", message)

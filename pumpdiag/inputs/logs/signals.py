@@ -6,14 +6,22 @@ from typing import Any
 import numpy as np
 
 _SMALL_NEGATIVE = 0.05  # of the column's usual high value
-_JUMP = 3  # times the most that a totaliser plausibly counts
+_PLAUSIBLE = 3  # times its usual highest rate: the most that a totaliser plausibly counts
+_JUMP = 3  # times that most
+_NEAR_THE_TOP = 0.8  # of a register's range, from which a drop may be a roll-over
 _FROZEN_S, _FROZEN_ROWS = 3 * 3600, 6
+_SAMPLED = 5000  # readings, which are enough for a percentile
+_TICKS_SPREAD_TOGETHER = 50
+
+
+def _sample_of(values: Any) -> Any:
+    return values[:: len(values) // _SAMPLED + 1]
 
 
 def usual_high(values: Any) -> float:
     """The 95th percentile of the positive values, from a sample of them: a scale that spikes do not move."""
     positive = values[values > 0]
-    return float(np.quantile(positive[:: len(positive) // 5000 + 1], 0.95, method="higher")) if len(positive) else 0.0
+    return float(np.quantile(_sample_of(positive), 0.95, method="higher")) if len(positive) else 0.0
 
 
 def without_negatives(values: Any) -> tuple[Any, int]:
@@ -26,11 +34,11 @@ def without_negatives(values: Any) -> tuple[Any, int]:
 
 
 def spikes(values: Any) -> Any:
-    """Readings ten times all but a hundredth of the others, such as the 65535 of a failed input."""
+    """Which readings are over ten times the 99th percentile, such as the 65535 of a failed input."""
     positive = values[values > 0]
     if len(positive) < 100:
         return np.zeros(len(values), bool)
-    return values > 10 * np.quantile(positive[:: len(positive) // 5000 + 1], 0.99, method="lower")
+    return values > 10 * np.quantile(_sample_of(positive), 0.99, method="lower")
 
 
 def liveliness(values: Any) -> float:
@@ -61,7 +69,7 @@ def is_totaliser(values: Any) -> bool | None:
         return None
     if falls * 4 > rises:
         return False
-    # Amounts that climb and then drop, day after day, move by as much as they are; a register moves by far less.
+    # A register may be reset now and then. With more falls, these may be amounts that climb and drop each day.
     return True if falls <= 0.1 * rises or falls == 1 else None
 
 
@@ -75,47 +83,67 @@ class Amounts:
 def _plausible(steps: Any, times_s: Any) -> Any:
     """The most that a totaliser could have counted in each step."""
     seconds = np.diff(times_s)
-    return 3 * usual_high(steps / seconds) * seconds
+    return _PLAUSIBLE * usual_high(steps / seconds) * seconds
 
 
-def _without_outages(rows: Any, values: Any, times_s: Any) -> Any:
-    """The rows at which the meter was really read. While its link is down it shows zero, or its last value."""
-    highest = np.maximum.accumulate(values)
-    if (values[highest > 0] == 0).any():
-        read = np.flatnonzero(values > 0)
-        after = values[read[np.minimum(np.searchsorted(read, np.arange(len(values))), len(read) - 1)]]
-        before = values[read[np.maximum(np.searchsorted(read, np.arange(len(values))) - 1, 0)]]
-        kept = (values > 0) | (highest == 0) | (after < before)
-        rows, values = rows[kept], values[kept]
+def _is_a_glitch(values: Any) -> Any:
+    """Which of a totaliser's readings drop out or spike, and come back at the next. That is no reset."""
+    if len(values) < 3:
+        return np.zeros(len(values), bool)
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    comes_back = after >= before
+    dips, peaks = comes_back & (here < before), comes_back & (here > after)
+    is_before_a_dip = np.r_[dips[1:], False]  # such a reading only looks like a peak
+    return np.r_[False, dips | (peaks & ~is_before_a_dip), False]
+
+
+def _is_a_false_zero(values: Any) -> Any:
+    """Which readings are the zeros of a meter whose link is down. After a true reset it comes back lower."""
+    has_counted = np.maximum.accumulate(values) > 0
+    if not (values[has_counted] == 0).any():
+        return np.zeros(len(values), bool)
+    positive = np.flatnonzero(values > 0)
+    next_positive = np.searchsorted(positive, np.arange(len(values)))
+    after = values[positive[np.minimum(next_positive, len(positive) - 1)]]
+    before = values[positive[np.maximum(next_positive - 1, 0)]]
+    return (values <= 0) & has_counted & (after >= before)
+
+
+def _is_stale(values: Any, times_s: Any) -> Any:
+    """Which readings repeat the last one while the link is down. The meter then catches up in one leap."""
     steps = np.diff(values)
-    leaps = np.flatnonzero(steps > _JUMP * _plausible(steps, times_s[rows]))
-    kept, moved = np.ones(len(rows), bool), np.r_[0, np.flatnonzero(steps) + 1]
-    for at in leaps:
-        kept[moved[np.searchsorted(moved, at, "right") - 1] + 1 : at + 1] = False
-    return rows[kept]
+    moves = np.r_[0, np.flatnonzero(steps) + 1]
+    is_stale = np.zeros(len(values), bool)
+    for leap in np.flatnonzero(steps > _JUMP * _plausible(steps, times_s)):
+        last_move = moves[np.searchsorted(moves, leap, "right") - 1]
+        is_stale[last_move + 1 : leap + 1] = True
+    return is_stale
+
+
+def _counted_across_a_drop(old: float, new: float, most: float) -> float:
+    """What a totaliser counted as it rolled over or was reset. NaN if neither gives `most` or less."""
+    next_power_of_ten = 10.0 ** np.ceil(np.log10(max(old, 1e-9) * (1 + 1e-12)))
+    tops = [top for top in (next_power_of_ten, 2.0**16, 2.0**32) if old >= _NEAR_THE_TOP * top]
+    rolled_over = [top - old + new for top in tops if 0 <= top - old + new <= most]
+    if rolled_over:
+        return min(rolled_over)
+    was_reset = 0 <= new <= most and new < old / 2
+    return new if was_reset else np.nan
 
 
 def amounts(readings: Any, times_s: Any, gap_after: Any) -> Amounts:
     """What a totaliser counted between its readings."""
     rows = np.flatnonzero(~np.isnan(readings))
-    values = readings[rows]
-    if len(rows) > 2:  # a reading that drops out or spikes, and comes back, is no reset
-        before, here, after = values[:-2], values[1:-1], values[2:]
-        glitch = (after >= before) & ((here < before) | (here > after))
-        glitch &= ~((here > after) & np.r_[(here < before)[1:] & glitch[1:], False])
-        rows = rows[~np.r_[False, glitch, False]]
-        values = readings[rows]
-    rows = _without_outages(rows, values, times_s)
+    rows = rows[~_is_a_glitch(readings[rows])]
+    rows = rows[~_is_a_false_zero(readings[rows])]
+    rows = rows[~_is_stale(readings[rows], times_s[rows])]
     values = readings[rows]
     steps = np.diff(values)
     plausible = _plausible(steps, times_s[rows])
     drops, jumps = np.flatnonzero(steps < 0), steps > _JUMP * plausible
     steps[jumps] = np.nan
     for at in drops:
-        old, new = values[at], values[at + 1]
-        tops = (10.0 ** np.ceil(np.log10(max(old, 1e-9) * (1 + 1e-12))), 2.0**16, 2.0**32)
-        over = [top - old + new for top in tops if old >= 0.8 * top and 0 <= top - old + new <= plausible[at]]
-        steps[at] = min(over) if over else new if 0 <= new <= plausible[at] and new < old / 2 else np.nan
+        steps[at] = _counted_across_a_drop(values[at], values[at + 1], plausible[at])
     placed = (np.diff(rows) == 1) & ~gap_after[rows[:-1]]
     between = np.full(len(readings), np.nan)
     between[rows[:-1][placed]] = steps[placed]
@@ -125,7 +153,10 @@ def amounts(readings: Any, times_s: Any, gap_after: Any) -> Amounts:
 def tick_of(amounts: Any) -> float | None:
     """The unit that a meter counts in, where that is more than a row's amount, so that a running pump shows zeros."""
     ticks = amounts > 0
-    if ticks.sum() < 10 or usual_high(amounts) > 2.01 * (tick := float(amounts[ticks].min())):
+    if ticks.sum() < 10:
+        return None
+    tick = float(amounts[ticks].min())
+    if usual_high(amounts) > 2.01 * tick:  # rows often hold more than two
         return None
     edges = np.flatnonzero(np.diff(ticks))
     lengths = np.diff(edges)
@@ -143,7 +174,7 @@ def spread(amounts: Any, tick: float, guide: Any | None) -> Any:
         next_tick = at[np.minimum(np.searchsorted(at, np.arange(len(amounts))), len(at) - 1)]
         ahead = next_tick - np.arange(len(amounts))
         guide = (ahead >= 0) & (ahead <= usual)
-    groups = (before / (50 * tick) + 1e-9).astype(int)
+    groups = (before / (_TICKS_SPREAD_TOGETHER * tick) + 1e-9).astype(int)
     weights = np.nan_to_num(guide) * known
     totals, shares = np.bincount(groups, counted)[groups], np.bincount(groups, weights)[groups]
     return np.where(known & (shares > 0), weights * totals / np.where(shares > 0, shares, 1), amounts)

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from pumpdiag.inputs.logs.clock import MOST_REPEATED_TIMES
 from pumpdiag.inputs.tables.account import Table
 from pumpdiag.inputs.tables.cells import state_of
 from pumpdiag.inputs.tables.parts import pumps_of
 from pumpdiag.language import _
 
 METERED = ("flow", "volume", "energy", "power_kw")  # by the start of their keys
-_MOST_REPEATED_TIMES = 0.25  # more, and each time has a row for each pump
 
 
 def _states(cells: pd.Series) -> pd.Series | None:
@@ -33,7 +33,7 @@ def settle_status(table: Table, *, is_pump_named: bool) -> None:
         table.leave_out("status")
     states = _states(frame["pump"]) if "pump" in frame and not is_pump_named else None
     is_one_name = states is not None and frame["pump"].nunique() == 1 and len(frame["pump"].dropna().iloc[0]) == 1
-    if states is not None and not is_one_name and frame["time"].duplicated().mean() <= _MOST_REPEATED_TIMES:
+    if states is not None and not is_one_name and frame["time"].duplicated().mean() <= MOST_REPEATED_TIMES:
         _take_as_status(table, "pump", states)
     states = _states(frame["quality"]) if "quality" in frame else None
     if states is not None and table.columns["quality"].header.name == "status":
@@ -48,10 +48,8 @@ def pumps_told_apart(table: Table) -> list[str]:
     if "pump" in columns or any(not pumps_of(each) for key, each in columns.items() if key.startswith(METERED)):
         return []
     by_power = ["power_kw"] if "suction_level_m" in columns and "flow_m3_s" not in columns else []
-    names = next(
-        (found for key in ("status", "current_a", *by_power) if key in columns and (found := pumps_of(columns[key]))),
-        [],
-    )
+    told_apart = (pumps_of(columns[key]) for key in ("status", "current_a", *by_power) if key in columns)
+    names: list[str] = next(filter(None, told_apart), [])
     if names:
         table.account.notes.append(_("Each of {names} was read as a log of its own.", names=", ".join(names)))
     return names
