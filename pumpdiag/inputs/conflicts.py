@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
-from pumpdiag.inputs.errors import advice
+from pumpdiag.inputs.errors import not_known
 from pumpdiag.inputs.logs.reader import Log
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.language import _
@@ -13,7 +13,10 @@ Conflict = tuple[str, str]  # a place in the station file, and what is wrong the
 
 
 def conflicts(spec: Spec, logs: tuple[Log, ...], *, sound: bool) -> Iterator[Conflict]:
-    """Those that a dropped section could fake are sought only in a `sound` file."""
+    """Every mistake between sections. `sound` says that no section had a mistake of its own.
+
+    A faulty section is dropped, and its absence could look like a conflict. So most are sought only in a sound file.
+    """
     yield from _columns_read_twice(logs)
     if spec.well:
         yield from _unclear_well_levels(logs)
@@ -67,13 +70,13 @@ def _name_conflicts(spec: Spec) -> Iterator[Conflict]:
     for section in ("logs", "pump_tests"):
         for number, entry in enumerate(getattr(spec, section), start=1):
             if entry.pump and entry.pump not in names:
-                message = _('"{value}" is not known. {advice}', value=entry.pump, advice=advice(entry.pump, names))
-                yield f"{section}[{number}].pump", message
+                yield f"{section}[{number}].pump", not_known(entry.pump, names)
 
 
 def _test_conflicts(spec: Spec, logs: tuple[Log, ...]) -> Iterator[str]:
     """The tests must tell every pump from every other, at one known speed."""
-    names, installed = [test.pump for test in spec.pump_tests], sum(each.duty + each.standby for each in spec.pumps)
+    names = [test.pump for test in spec.pump_tests]
+    installed = sum(each.duty + each.standby for each in spec.pumps)
     if spec.arrangement == "series":
         yield _("a pump in series cannot run alone. Give the head of each in a log of its own.")
     elif any(pump.control == "drive" for pump in spec.pumps):

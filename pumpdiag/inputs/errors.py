@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from pumpdiag.language import _
 
-MOST_SHOWN = 30
+_MOST_SHOWN = 30
 
 
 class InputError(Exception):
@@ -23,8 +23,10 @@ class InputError(Exception):
         self.problems: tuple[str, ...] = self.args
 
     def __str__(self) -> str:
-        hidden = len(self.problems) - MOST_SHOWN
-        return "\n".join([*self.problems[:MOST_SHOWN], *([_("… and {n} more.", n=hidden)] if hidden > 0 else [])])
+        lines = list(self.problems[:_MOST_SHOWN])
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(_("… and {n} more.", n=len(self.problems) - _MOST_SHOWN))
+        return "\n".join(lines)
 
     def _render_traceback_(self) -> list[str]:
         """Jupyter shows this in place of a traceback."""
@@ -67,3 +69,8 @@ def advice(word: str, known: Iterable[str]) -> str:
     known = list(known)
     close = nearest(word, known)
     return _('Did you mean "{word}"?', word=close[0]) if close else _("Use one of: {words}.", words=quoted(known))
+
+
+def not_known(value: object, known: Iterable[str]) -> str:
+    """What to say of a value that is none of the known words."""
+    return _('"{value}" is not known. {advice}', value=value, advice=advice(str(value), known))

@@ -47,6 +47,8 @@ class _Reader:
         self.accounts: list[Account | None] = []
 
     def _table(self, source: Any, read: Callable[..., Any], *more: object) -> Any:
+        """What `read` gives, without the account that comes last in it. None if the table has a mistake."""
+
         def parse() -> Any:
             return read(self.folder.table(*names_in(source.file)), source, *more)
 
@@ -57,11 +59,9 @@ class _Reader:
         return None
 
     def monthly(self) -> pd.DataFrame | None:
-        return (
-            self._table(self.spec.monthly, read_monthly, self.weight, self.duty, self.spec.installed_kw)
-            if self.spec.monthly
-            else None
-        )
+        if self.spec.monthly is None:
+            return None
+        return self._table(self.spec.monthly, read_monthly, self.weight, self.duty, self.spec.installed_kw)
 
     def _alike_logs(self, sources: list[LogFile]) -> list[Log] | None:
         def parse() -> list[tuple[list[Log], Account]] | None:
@@ -83,7 +83,8 @@ class _Reader:
         found: list[Log] = []
         for _keys, entries in groupby(self.spec.logs, lambda each: each.model_dump(exclude={"file"})):
             sources = list(entries)
-            found += (len(sources) >= _MANY_FILES and self._alike_logs(sources)) or self._each_log(sources)
+            together = self._alike_logs(sources) if len(sources) >= _MANY_FILES else None
+            found += together or self._each_log(sources)
         return tuple(found)
 
     def curve(self, given: CurveSpec, place: str, pump: str | None) -> PumpCurve | None:

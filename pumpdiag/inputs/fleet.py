@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pumpdiag.inputs.errors import InputError, Problems
-from pumpdiag.inputs.fleet_rows import ENERGY_PARTS, FLEET_AMOUNTS, complete_from_tests, leave_out_totals, to_periods
+from pumpdiag.inputs.fleet_rows import ENERGY_PARTS, complete_from_tests, leave_out_totals, to_periods
 from pumpdiag.inputs.folder import Folder
 from pumpdiag.inputs.schema import FORMAT, keys
 from pumpdiag.inputs.schema.fields import MOTOR
@@ -47,21 +47,20 @@ class FleetTable:
         def given(**keys: str) -> dict[str, Any]:
             return {name: float(first[key]) for name, key in keys.items() if first.get(key)}
 
+        pump = given(rated_power_kw="rated_power_kw") | {"standby": 1}
+        if "motor" in first:
+            pump["motor"] = first["motor"]
         raw: dict[str, Any] = {
             "format": FORMAT,
             "name": self.names[number],
             "lift": given(static_head_m="static_head_m"),
-            "pumps": [
-                given(rated_power_kw="rated_power_kw")
-                | {"standby": 1}
-                | {k: first[k] for k in ("motor",) if k in first}
-            ],
+            "pumps": [pump],
             "tariff": given(mean_price_per_kwh="price_per_kwh"),
             "economics": {"investment": given(pump_set="investment_money")},
         }
         monthly = with_months(rows, pd.PeriodIndex(rows["month"])) if "month" in rows else None
         if monthly is None:
-            amounts = {key: float(first[key]) for key in FLEET_AMOUNTS[:2] if key in first}
+            amounts = {key: float(first[key]) for key in ("volume_m3", "energy_kwh") if key in first}
             raw["yearly"] = amounts | given(head_m="head_m", hours="hours")
         overrides = {k: v for k, v in self.common.overrides.items() if not ("mean_price" in k and raw["tariff"])}
         station = build(raw, Folder(Path()), self.account.file, overrides, {"pumps.standby": "assumed"})

@@ -10,17 +10,13 @@ from pumpdiag.inputs.tables.account import Table
 from pumpdiag.language import _
 
 FLEET_AMOUNTS = ("volume_m3", "energy_kwh", "hours")
-
-
 ENERGY_PARTS = ("energy_offpeak_kwh", "energy_peak_kwh")
-
-
 _TOTAL_TOLERANCE = 0.002  # for a sum of rounded values
 
 
 def _is_a_total(amounts: Array, has_head: bool) -> bool:
     """Whether the last of these rows is the sum of the others. Two may add up to a real station's by chance."""
-    is_known = ~np.isnan(amounts[-1]) & (amounts[-1] > 0)
+    is_known = amounts[-1] > 0
     if len(amounts) < 3 or not is_known.any() or (has_head and is_known.sum() < 2):
         return False
     shares = amounts[0, is_known] / amounts[-1, is_known]
@@ -33,13 +29,18 @@ def _is_a_total(amounts: Array, has_head: bool) -> bool:
 
 def _totals_among(amounts: Array, has_head: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The rows that are the sum of their block, or of all the rows above."""
-    is_total, block_start, in_block, in_all = np.zeros(len(amounts), bool), 0, 0.0, 0.0
+    is_total = np.zeros(len(amounts), bool)
+    block_start, in_block, in_all = 0, 0.0, 0.0
     for at, own in enumerate(np.nansum(amounts, axis=1).tolist()):
+        # A row far smaller than the running sum cannot be its total, so most rows need no closer look.
         starts = [start for start, total in ((block_start, in_block), (0, in_all)) if own > total / 2]
-        if any(_is_a_total(amounts[start : at + 1][~is_total[start : at + 1]], has_head[at]) for start in starts):
-            is_total[at], block_start, in_block = True, at + 1, 0.0
+        blocks = (amounts[start : at + 1][~is_total[start : at + 1]] for start in starts)
+        if any(_is_a_total(block, has_head[at]) for block in blocks):
+            is_total[at] = True
+            block_start, in_block = at + 1, 0.0
         else:
-            in_block, in_all = in_block + own, in_all + own
+            in_block += own
+            in_all += own
     return is_total
 
 

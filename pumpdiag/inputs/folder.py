@@ -19,6 +19,11 @@ from pumpdiag.language import _
 MOST_BYTES = 1_000_000_000
 
 
+def _check_size(size_bytes: int, name: str) -> None:
+    if size_bytes > MOST_BYTES:
+        raise InputError(_("{file}: larger than {n:,.0f} MB. Split it by year.", file=name, n=MOST_BYTES / 1e6))
+
+
 def read_bytes(path: Path, name: str) -> bytes:
     try:
         if path.is_dir():
@@ -28,8 +33,7 @@ def read_bytes(path: Path, name: str) -> bytes:
             hint = _('Did you mean "{word}"?', word=close[0]) if close else _("Check its name and its folder.")
             hint = hint if name.isprintable() else _("Write paths with / in place of the backslash.")
             raise InputError(_("{file}: no such file. {hint}", file=name, hint=hint))
-        if path.stat().st_size > MOST_BYTES:
-            raise InputError(_("{file}: larger than {n:,.0f} MB. Split it by year.", file=name, n=MOST_BYTES / 1e6))
+        _check_size(path.stat().st_size, name)
         return path.read_bytes()
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
@@ -101,8 +105,8 @@ class Folder:
             files = self.matching(name)
             if not files:
                 raise InputError(_("{file}: no table fits this name. Check the folder and the pattern.", file=name))
-            if len(files) > 1 and sum(self.resolve(each).stat().st_size for each in files) > MOST_BYTES:
-                raise InputError(_("{file}: larger than {n:,.0f} MB. Split it by year.", file=name, n=MOST_BYTES / 1e6))
+            if len(files) > 1:
+                _check_size(sum(self.resolve(each).stat().st_size for each in files), name)
             found |= {each: self.read(each) for each in files}
         return found
 

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pumpdiag.inputs import units
 from pumpdiag.inputs.schema import Spec
-from pumpdiag.inputs.schema.fields import Section
-from pumpdiag.inputs.schema.keys import section_in, spellings
+from pumpdiag.inputs.schema.fields import Section, as_list
+from pumpdiag.inputs.schema.keys import factor_of, section_in, spellings
 from pumpdiag.inputs.toml import ThreeDecimals
 from pumpdiag.language import _
 from pumpdiag.notices import Doubt
@@ -53,9 +52,9 @@ def _written(
 ) -> Iterator[tuple[str, str, Any, float]]:
     """Each value's key as written, the field that it fills, the value, and what brings it to the field's unit."""
     for key, value in raw.items():
-        field, unit = spellings(model)[key]
-        inner, here = section_in(model.model_fields[field].annotation), f"{place}{key}"
-        factor = units.factor(unit, str(units.split_key(field)[1]), weight) if unit else 1
+        field, _unit = spellings(model)[key]
+        inner = section_in(model.model_fields[field].annotation)
+        here, factor = f"{place}{key}", factor_of(key, model, weight)
         if inner and isinstance(value, dict):
             yield from _written(value, inner, f"{here}.", weight)
         elif inner and isinstance(value, list):
@@ -64,7 +63,7 @@ def _written(
         elif isinstance(value, dict):
             yield from ((f"{here}.{name}", field, each, factor) for name, each in value.items())
         else:
-            yield from ((here, field, each, factor) for each in (value if isinstance(value, list) else [value]))
+            yield from ((here, field, each, factor) for each in as_list(value))
 
 
 def _as_thousands(field: str, value: float, factor: float) -> str | None:
@@ -145,7 +144,7 @@ def _already_true(spec: Spec) -> Iterator[tuple[str, str]]:
 
 
 def slips(raw: Mapping[str, Any], spec: Spec, file: str) -> tuple[Doubt, ...]:
-    """Of a file that has no mistakes."""
+    """A doubt for each value that looks mistyped. The file must already have passed its checks."""
     found = dict([*_with_commas(spec), *_already_true(spec)])
     for key, field, value, factor in _written(raw, Spec, "", spec.specific_weight_n_m3):
         if isinstance(value, int | float):
@@ -154,7 +153,8 @@ def slips(raw: Mapping[str, Any], spec: Spec, file: str) -> tuple[Doubt, ...]:
                 or _as_another_price(field, value * factor, spec.tariff.currency)
                 or _as_a_fraction(key, field, value)
             )
-            found |= {key: said} if said else {}
+            if said:
+                found[key] = said
     return tuple(
         Doubt(
             code="value_in_doubt",

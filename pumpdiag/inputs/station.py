@@ -11,7 +11,7 @@ import pandas as pd
 from pumpdiag.equations.curves import PumpCurve
 from pumpdiag.inputs import to_frames, toml
 from pumpdiag.inputs.conflicts import conflicts
-from pumpdiag.inputs.errors import InputError, Problems, advice, quoted
+from pumpdiag.inputs.errors import InputError, Problems, not_known, quoted
 from pumpdiag.inputs.files import read_files
 from pumpdiag.inputs.folder import Folder
 from pumpdiag.inputs.from_python import as_keys, as_overrides, copied, with_frames_named
@@ -102,7 +102,7 @@ class Station:
         (12, 257124.0)
         """
         if name not in _TABLES:
-            raise InputError(_('"{value}" is not known. {advice}', value=name, advice=advice(str(name), _TABLES)))
+            raise InputError(not_known(name, _TABLES))
         return _TABLES[name](self)
 
     def get(self, key: str) -> Any:
@@ -160,7 +160,7 @@ class Station:
         500.0
         """
         if mark not in (None, *_MARKS):
-            raise InputError(_('"{value}" is not known. {advice}', value=mark, advice=advice(str(mark), _MARKS)))
+            raise InputError(not_known(mark, _MARKS))
         origin = self.origin
         folder = Folder(origin.folder.path, hashes={k: v for k, v in self.hashes.items() if k == origin.file})
         changed = build(origin.raw, folder, origin.file, changes, self.marked, earlier=origin.folder, prefix="")

@@ -20,17 +20,18 @@ from pumpdiag.inputs.epanet.supply import Connections
 from pumpdiag.inputs.epanet.toolkit import Aliases, toolkit
 from pumpdiag.inputs.errors import Problems, advice
 from pumpdiag.inputs.schema.records import Network
+from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.inputs.text import decode
 from pumpdiag.language import _
 
-# m³/s in each of EPANET's flow units, by their codes: CFS, GPM, MGD, IMGD, AFD, LPS, LPM, MLD, CMH, CMD, CMS.
 _FLOW = units.UNITS["flow"]
+_MILLION_IMPERIAL_GALLONS_M3, _ACRE_FOOT_M3 = 4546.09, 1233.48184
+# m³/s in each of EPANET's flow units, by their codes: CFS, GPM, MGD, IMGD, AFD, LPS, LPM, MLD, CMH, CMD, CMS.
 _FLOW_UNITS = (
-    _FLOW["cfs"], _FLOW["gpm"], _FLOW["mgd"], 4546.09 / 86400, 1233.48184 / 86400,
-    _FLOW["l_s"], _FLOW["l_min"], 1000 / 86400, _FLOW["m3_h"], _FLOW["m3_day"], 1.0,
+    _FLOW["cfs"], _FLOW["gpm"], _FLOW["mgd"], _MILLION_IMPERIAL_GALLONS_M3 / DAY_S, _ACRE_FOOT_M3 / DAY_S,
+    _FLOW["l_s"], _FLOW["l_min"], _FLOW["mld"], _FLOW["m3_h"], _FLOW["m3_day"], 1.0,
 )  # fmt: skip
 _FIRST_METRIC = 5
-DAY_S = 86_400
 UNBALANCED, DISCONNECTED, NEGATIVE_PRESSURE = 1, 3, 6  # three of EPANET's warnings
 _FIRST_ERROR = 100  # lower codes are warnings
 HARMLESS_CODES = (0, 4, 5, NEGATIVE_PRESSURE)
@@ -116,7 +117,8 @@ class Model:
         for name, code in (("Report Timestep", EN.EN_REPORTSTEP), ("Hydraulic Timestep", EN.EN_HYDSTEP)):
             step_s = max(math.gcd(api.gettimeparam(code), 3600, self.clock_s), _LEAST_STEP_S)
             if step_s != api.gettimeparam(code):
-                api.settimeparam(code, times.setdefault(name, step_s))
+                times[name] = step_s
+                api.settimeparam(code, step_s)
         return times
 
     def _mend_fractions(self) -> bool:
@@ -238,7 +240,8 @@ def _power_excess() -> float:
     with toolkit(model, "") as (api, aliases):
         steps = Model(api, aliases).run()
     excess = float(hydraulic_kw(steps.flow_m3_s[0, 0], steps.head_m[0, 0]))
-    return 1 / KW_PER_HP if excess > 1.2 else 1
+    is_read_as_hp = excess > 1.2  # it is near 1 or near 1.34
+    return 1 / KW_PER_HP if is_read_as_hp else 1
 
 
 def read_network(data: bytes, spec: Network) -> tuple[str, str]:

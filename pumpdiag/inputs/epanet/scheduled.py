@@ -97,7 +97,8 @@ def with_schedule(
     The new controls come last, pump by pump: one for the start of the run, then one for each hour from midnight.
     """
     lines = without_drivers(text, speeds)
-    lines += ["[CONTROLS]"] * bool(speeds)
+    if speeds:
+        lines.append("[CONTROLS]")
     for pump, hourly in speeds.items():
         lines.append(f"LINK {pump} {hourly[clock_s // 3600 % 24]:.4f} AT TIME 0")
         lines += [f"LINK {pump} {speed:.4f} AT CLOCKTIME {hour}:00" for hour, speed in enumerate(hourly)]

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from pumpdiag.equations.indicators import SCALES
 from pumpdiag.equations.materials import MATERIALS
-from pumpdiag.inputs.errors import advice
+from pumpdiag.inputs.errors import not_known
 from pumpdiag.inputs.schema.fields import (
     Amount,
     Count,
@@ -144,7 +144,7 @@ class RenewalSpec(Section):
     def conflicts(self) -> Iterator[str]:
         yield from self._one_of("hazen_williams_c", "roughness_mm")
         if self.material not in MATERIALS:
-            yield _('"{value}" is not known. {advice}', value=self.material, advice=advice(self.material, MATERIALS))
+            yield not_known(self.material, MATERIALS)
 
 
 class Verification(Section):

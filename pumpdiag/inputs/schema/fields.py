@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from pumpdiag.equations.materials import MATERIALS
 from pumpdiag.equations.periods import Window
-from pumpdiag.inputs.errors import advice
+from pumpdiag.inputs.errors import not_known
 from pumpdiag.inputs.text import words
 from pumpdiag.language import _
 
@@ -82,8 +82,7 @@ class OneOf:
 
     def __call__(self, value: Any) -> str:
         if words(str(value)) not in self.known:
-            hint = advice(str(value), self.options)
-            raise ValueError(_('"{value}" is not known. {advice}', value=value, advice=hint))
+            raise ValueError(not_known(value, self.options))
         return self.known[words(str(value))]
 
 
@@ -149,10 +148,11 @@ MaterialName = Annotated[str, AfterValidator(lambda text: _MATERIAL_NAMES.get(wo
 def _window(value: Any) -> Window:
     clock = r"([01]?\d|2[0-4])(?:[:h]([0-5]\d)?)?"
     match = re.fullmatch(rf"\s*{clock}\s*(?:-|–|to|às|a)\s*{clock}\s*", str(value))
-    hours = [(int(match[n]) + int(match[n + 1] or 0) / 60) % 24 for n in (1, 3)] if match else [0, 0]
-    if hours[0] == hours[1]:
-        raise ValueError(_('"{value}" is not a part of the day. Write it like "18:00-21:00".', value=value))
-    return hours[0], hours[1]
+    if match:
+        start, end = ((int(match[at]) + int(match[at + 1] or 0) / 60) % 24 for at in (1, 3))
+        if start != end:
+            return start, end
+    raise ValueError(_('"{value}" is not a part of the day. Write it like "18:00-21:00".', value=value))
 
 
 DayWindow = Annotated[Window, BeforeValidator(_window)]

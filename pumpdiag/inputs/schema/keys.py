@@ -30,6 +30,12 @@ def spellings(model: type[BaseModel]) -> dict[str, tuple[str, str | None]]:
     return known | {name: (name, None) for name in model.model_fields}
 
 
+def factor_of(key: str, model: type[Section], weight_n_m3: float) -> float:
+    """What brings a value from the unit of this key to the unit of its field."""
+    name, unit = spellings(model)[key]
+    return units.factor(unit, str(units.split_key(name)[1]), weight_n_m3) if unit else 1
+
+
 def scaled(value: Any, factor: float) -> Any:
     if isinstance(value, list):
         return [scaled(each, factor) for each in value]
@@ -74,6 +80,11 @@ def _explain(error: Any) -> str:
     return _("{value!r} is not the kind of value that this key takes. See docs/station-file.md.", value=given)
 
 
+def _follows_from(conflict: str, faulty: set[str]) -> bool:
+    """Whether a conflict may only be there because these faulty keys were left out."""
+    return bool(faulty) and (isinstance(conflict, Lack) or any(name in conflict for name in faulty))
+
+
 class _Checker:
     """Checks each section on its own, so that one mistake does not hide the next."""
 
@@ -91,21 +102,25 @@ class _Checker:
                 section = model.model_validate(values)
             except ValidationError as failure:
                 for error in failure.errors():
-                    name, *rest = error["loc"]
-                    if name not in excused:
-                        key = written.get(str(name), name)
-                        inside = rest if isinstance(raw.get(str(key)), list | dict) else []
-                        converted = f" ({name})" if key != name and "ctx" in error else ""
-                        self.report((*place, key, *inside), _explain(error) + converted)
+                    if error["loc"][0] not in excused:
+                        self._report_error(error, raw, written, place)
                 for name in {str(error["loc"][0]) for error in failure.errors()}:
                     values.pop(name, None)
                     excused.add(name)
             else:
                 for conflict in section.conflicts():
-                    if not excused or not (isinstance(conflict, Lack) or any(n in conflict for n in excused)):
+                    if not _follows_from(conflict, excused):
                         self.report(place, conflict)
                 return section
         return None
+
+    def _report_error(self, error: Any, raw: dict[str, Any], written: dict[str, str], place: Place) -> None:
+        """Report one of pydantic's errors under the key as it was written. A limit is in the unit of the field."""
+        name, *rest = error["loc"]
+        key = written.get(name, name)
+        inside = rest if isinstance(raw.get(key), list | dict) else []
+        converted = f" ({name})" if key != name and "ctx" in error else ""
+        self.report((*place, key, *inside), _explain(error) + converted)
 
     def _canonical(
         self, model: type[Section], raw: dict[str, Any], place: Place
@@ -117,7 +132,7 @@ class _Checker:
         excused: set[str] = set()
         for key, value in raw.items():
             if key not in known:
-                self.report(place, _('unknown key "{key}". {advice}', key=key, advice=key_advice(key, model)))
+                self.report(place, unknown_key(key, model))
                 excused |= {known[close][0] for close in nearest(key, known)} - set(raw)
                 continue
             name, unit = known[key]
@@ -127,7 +142,7 @@ class _Checker:
                 continue
             written[name] = key
             if unit:
-                value = scaled(value, units.factor(unit, str(units.split_key(name)[1]), self.weight))
+                value = scaled(value, factor_of(key, model, self.weight))
             value = self._nested(model, name, value, (*place, key))
             if value is None:
                 excused.add(name)
@@ -148,7 +163,12 @@ class _Checker:
         return self.section(inner, value, place) if isinstance(value, dict) else value
 
 
-def key_advice(key: str, model: type[Section]) -> str:
+def unknown_key(key: str, model: type[Section]) -> str:
+    """What to say of a key that this section does not take."""
+    return _('unknown key "{key}". {advice}', key=key, advice=_key_advice(key, model))
+
+
+def _key_advice(key: str, model: type[Section]) -> str:
     known = spellings(model)
     if not nearest(key, known, cutoff=0.85):
         for name, field in Spec.model_fields.items():

@@ -212,9 +212,10 @@ class Tariff(Section):
             return not self.stated_subgroup.startswith("b")
         if self.transformer_kva or self.modality in DEMAND_MODALITIES:
             return True
-        return self.modality not in MODALITIES and bool(
-            self.green or self.blue or not (self.conventional or self.white)
-        )
+        if self.modality in MODALITIES:  # so one of Group B's
+            return False
+        has_only_group_b_prices = (self.conventional or self.white) and not (self.green or self.blue)
+        return not has_only_group_b_prices
 
 
 class Economics(Section):

@@ -5,21 +5,17 @@ from collections.abc import Iterator, Mapping
 from copy import copy
 from typing import Any, get_args, get_origin
 
-from pumpdiag.inputs import units
 from pumpdiag.inputs.errors import InputError, Problems
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.inputs.schema.fields import Section, as_list
-from pumpdiag.inputs.schema.keys import key_advice, scaled, section_in, spellings
+from pumpdiag.inputs.schema.keys import factor_of, scaled, section_in, spellings, unknown_key
 from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.inputs.toml import parsed_toml
 from pumpdiag.language import _
 
 _NAMES = ("file", "sheet")  # each is text, or a list of texts
-_SAME_THING = (
-    {"efficiency_pct", "cen"},
-    {"speed_pct", "speed_rpm", "frequency_hz"},
-    {"hours_per_year", "hours_per_day"},
-)
+_SPEEDS = {"speed_pct", "speed_rpm", "frequency_hz"}
+_SAME_THING = ({"efficiency_pct", "cen"}, _SPEEDS, {"hours_per_year", "hours_per_day"})
 
 
 def _typed(value: Any) -> Any:
@@ -64,27 +60,31 @@ def value_of(spec: Spec, key: str) -> Any:
             value = value and value.get(name)
             continue
         field, unit = _field_of(name, model), spellings(model)[name][1]
-        annotation = model.model_fields[field].annotation
-        value, model = value and _given(value, field), section_in(annotation)
+        value = value and _given(value, field)
         if unit:
-            value = scaled(value, 1 / units.factor(unit, str(units.split_key(field)[1]), spec.specific_weight_n_m3))
+            value = scaled(value, 1 / factor_of(name, model, spec.specific_weight_n_m3))
+        model = section_in(model.model_fields[field].annotation)
         if model and isinstance(value, list):
             value = _entry(value, name, position) if value else None
-    return (
-        value.model_dump(exclude_none=True, warnings=False)
-        if isinstance(value, Section)
-        else None
-        if value == {}
-        else copy(value)
-    )
+    if isinstance(value, Section):
+        return value.model_dump(exclude_none=True, warnings=False)
+    return None if value == {} else copy(value)
 
 
 def _given(section: Section, field: str) -> Any:
     """A pump's speed is known in each of its forms, whichever was written."""
-    if isinstance(section, Pump) and field in ("speed_pct", "frequency_hz", "speed_rpm"):
-        rated = {"speed_pct": 100, "frequency_hz": section.rated_frequency_hz, "speed_rpm": section.rated_speed_rpm}
-        return rated[field] and (rated[field] or 0) * section.speed
-    return getattr(section, field)
+    if not isinstance(section, Pump) or field not in _SPEEDS:
+        return getattr(section, field)
+    rated = {"speed_pct": 100, "frequency_hz": section.rated_frequency_hz, "speed_rpm": section.rated_speed_rpm}[field]
+    return None if rated is None else rated * section.speed
+
+
+def _stays_text(field: str, model: type[Section], value: Any) -> bool:
+    """Whether a value is taken as typed, so that a sheet called 2024 does not become a number."""
+    if field in _NAMES:
+        is_a_list = re.fullmatch(r"\[\s*[\"'].*\]", str(value))
+        return not is_a_list
+    return model.model_fields[field].annotation in (str, str | None)
 
 
 def _set(raw: dict[str, Any], key: str, value: Any) -> None:
@@ -99,9 +99,8 @@ def _set(raw: dict[str, Any], key: str, value: Any) -> None:
 
     name, position = steps[-1]
     field = _field_of(name, model) if model else name
-    is_text = model is not None and (model.model_fields[field].annotation in (str, str | None) or field in _NAMES)
-    is_text = is_text and not (field in _NAMES and re.fullmatch(r"\[\s*[\"'].*\]", str(value)))
-    value = value if is_text else _typed(value)
+    if not (model and _stays_text(field, model, value)):
+        value = _typed(value)
     if position and isinstance(table.get(name), list):
         _entry(table[name], name, position)  # it must be there
         table[name][position - 1 : position] = [] if value is None else [value]
@@ -120,7 +119,7 @@ def _field_of(key: str, model: type[Section]) -> str:
     """The field that a key fills, in whatever unit the key is."""
     known = spellings(model)
     if key not in known:
-        raise InputError(_('unknown key "{key}". {advice}', key=key, advice=key_advice(key, model)))
+        raise InputError(unknown_key(key, model))
     field, _unit = known[key]
     return field
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from pumpdiag.equations.attainable import STYLES
 from pumpdiag.equations.materials import MATERIALS, hazen_williams_c
 from pumpdiag.equations.pipes import FITTINGS
-from pumpdiag.inputs.errors import advice
+from pumpdiag.inputs.errors import advice, not_known
 from pumpdiag.inputs.schema.fields import (
     Amount,
     Control,
@@ -99,9 +99,7 @@ class PipeSpec(Section):
             if self.material is None:
                 yield Lack(_("give hazen_williams_c, roughness_mm, or material with age_years."))
             elif self.material not in MATERIALS:
-                yield _(
-                    '"{value}" is not known. {advice}', value=self.material, advice=advice(self.material, MATERIALS)
-                )
+                yield not_known(self.material, MATERIALS)
         if (self.roughness_mm or 0) > self.diameter_mm / 4:
             yield _("the roughness is over a quarter of the diameter. Check its unit.")
         for name in self.fittings:

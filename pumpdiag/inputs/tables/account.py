@@ -37,7 +37,7 @@ class Account:
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[tuple[str, str]] = field(default_factory=list)
-    joints: list["Joint"] = field(default_factory=list)  # where its rows come from, if from several files or sheets
+    joints: list[Joint] = field(default_factory=list)  # where its rows come from, if from several files or sheets
     looks_used: set[str] = field(default_factory=set)  # unused headers that need no warning
     doubts: list[Doubt] = field(default_factory=list)  # among its warnings
 
@@ -69,7 +69,8 @@ class Table:
     is_long_export: bool = False
 
     def place(self, row: int, key: str | Column) -> str:
-        (file, own), column = self.account.row_at(row), self.columns[key] if isinstance(key, str) else key
+        file, own = self.account.row_at(row)
+        column = self.columns[key] if isinstance(key, str) else key
         return _('{file}, row {row}, "{name}"', file=file, row=own, name=column.header.text)
 
     def fault(self, where: Any, key: str, message: str) -> None:
@@ -96,9 +97,9 @@ def said_once(messages: Iterable[str]) -> list[str]:
     kinds: dict[str, list[str]] = {}
     for message in messages:
         place, _colon, fault = message.partition('": ')
-        kinds.setdefault(
-            re.sub(r'"[^"]*"|\d+', "", fault or place) + (place.rpartition(', "')[2] if fault else ""), []
-        ).append(message)
+        column = place.rpartition(', "')[2] if fault else ""
+        without_cells_and_numbers = re.sub(r'"[^"]*"|\d+', "", fault or place)
+        kinds.setdefault(without_cells_and_numbers + column, []).append(message)
     said = []
     for alike in kinds.values():
         more = _("So it is in {n:,} more rows.", n=len(alike) - 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pumpdiag.inputs import units
 from pumpdiag.inputs.errors import InputError, Problems, advice, quoted
+from pumpdiag.inputs.schema.fields import as_list
 from pumpdiag.inputs.tables.headers import (
     Certainty,
     Chosen,
@@ -14,7 +15,6 @@ from pumpdiag.inputs.tables.headers import (
     Header,
     Quantity,
     has_word,
-    listed,
     meaning,
     positions_of,
 )
@@ -50,15 +50,13 @@ def find_columns(
     """
     problems = Problems()
     columns = _assign(layout, vocabulary, _without_synonyms(chosen), problems, prefer)
+    quantities = {quantity.key: quantity for quantity in vocabulary}
     if _holds_the_clock_under_hours(layout, columns):
-        clock = next(quantity for quantity in vocabulary if quantity.key == "clock")
-        columns["clock"] = replace(columns.pop("hours"), quantity=clock)
+        columns["clock"] = replace(columns.pop("hours"), quantity=quantities["clock"])
     elif _holds_hours_under_the_clock(layout, columns):
-        hours = next(quantity for quantity in vocabulary if quantity.key == "hours")
-        columns["hours"] = replace(columns.pop("clock"), quantity=hours)
+        columns["hours"] = replace(columns.pop("clock"), quantity=quantities["hours"])
     if "clock" in columns and "time" not in columns:  # a lone "Time" or "Hora" holds the date too
-        time = next(quantity for quantity in vocabulary if quantity.key == "time")
-        columns["time"] = replace(columns.pop("clock"), quantity=time)
+        columns["time"] = replace(columns.pop("clock"), quantity=quantities["time"])
     problems.check()
     require(layout, columns, needs)
     for options in needs:  # what the table cannot do without is not optional
@@ -70,7 +68,7 @@ def find_columns(
 
 
 def _holds_hours_under_the_clock(layout: Layout, columns: Mapping[str, Column]) -> bool:
-    """And "Tempo (h)" is the hours of running if each date has one row."""
+    """A column headed "Tempo (h)" holds the hours of running if each date has one row."""
     if "hours" in columns or not {"time", "clock"} <= set(columns) or columns["clock"].header.unit != "h":
         return False
     dates = layout.sample(columns["time"].index)
@@ -78,7 +76,7 @@ def _holds_hours_under_the_clock(layout: Layout, columns: Mapping[str, Column]) 
 
 
 def _holds_the_clock_under_hours(layout: Layout, columns: Mapping[str, Column]) -> bool:
-    """ "Horas" is the time of day if a date has many rows."""
+    """A column headed "Horas" holds the time of day if a date has many rows."""
     if "clock" in columns or not {"time", "hours"} <= set(columns) or " " in columns["hours"].header.name:
         return False
     dates = layout.sample(columns["time"].index)
@@ -173,7 +171,7 @@ def _chosen_columns(
         if not text:
             continue
         try:
-            parts = [_chosen_column(key, each, headers, vocabulary) for each in listed(text)]
+            parts = [_chosen_column(key, each, headers, vocabulary) for each in as_list(text)]
             column = _added(parts) if len(parts) > 1 else parts[0]
         except InputError as error:
             problems.append(f"{file}, columns.{key}: {error}")
@@ -190,9 +188,11 @@ def _added(parts: list[Column]) -> Column:
     by_headers = one_column(parts)
     if by_headers and len(by_headers.parts) == len(parts):
         return by_headers
-    is_of_phases = quantity.key == "current_a" and len(parts) == 3
-    adds = quantity.combined == "sum" or quantity.key == "flow_m3_s"
-    return together(parts, "mean" if is_of_phases else "sum" if adds else quantity.combined or "mean")
+    if quantity.key == "current_a" and len(parts) == 3:  # the three phases
+        return together(parts, "mean")
+    if quantity.key == "flow_m3_s":
+        return together(parts, "sum")
+    return together(parts, quantity.combined or "mean")
 
 
 def _chosen_column(key: str, text: str, headers: list[Header], vocabulary: tuple[Quantity, ...]) -> Column:

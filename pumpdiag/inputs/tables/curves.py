@@ -17,11 +17,12 @@ from pumpdiag.inputs.tables.grid import read_grids
 from pumpdiag.inputs.tables.monthly import refuse_negatives
 from pumpdiag.inputs.tables.plain_curves import read_plain
 from pumpdiag.inputs.tables.table import read_table
+from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
 
 
 def read_curve(
-    spec: CurveSpec, folder: Folder, place: str, weight_n_m3: float, pump: str | None = None
+    spec: CurveSpec, folder: Folder, place: str, weight_n_m3: float, pump: str | None
 ) -> tuple[PumpCurve, Account | None]:
     account = None
     if spec.file is None:
@@ -64,15 +65,16 @@ def _curve(series: Series, place: str, wire_to_water: bool, weight_n_m3: float) 
 def read_demand(data: Contents, spec: Demand) -> tuple[list[float], float | None, Account]:
     """The day's demand in equal steps from midnight, and its volume where the table has a unit."""
     source = TableFile(**spec.model_dump(include=set(TableFile.model_fields)))
-    table = read_table(data, source, vocabulary.DEMAND, [("time",), ("flow_m3_s", "volume_m3", "factor")])
-    key = next(key for key in ("flow_m3_s", "volume_m3", "factor") if key in table.frame)
+    measures = ("flow_m3_s", "volume_m3", "factor")
+    table = read_table(data, source, vocabulary.DEMAND, [("time",), measures])
+    key = next(key for key in measures if key in table.frame)
     refuse_negatives(table, [key])
     table.check().fault(table.frame[key].isna(), key, _("the value is missing. Fill it in."))
     frame = table.check().frame.sort_values("time")
     seconds, values = frame["time"].to_numpy(), frame[key].to_numpy()
-    if seconds[0] == 0 and seconds[-1] == 86_400:  # the day's end repeats its start
+    if seconds[0] == 0 and seconds[-1] == DAY_S:  # the day's end repeats its start
         seconds, values = seconds[:-1], values[:-1]
-    step = 86_400 / len(seconds)
+    step = DAY_S / len(seconds)
     if not np.allclose(np.diff(seconds), step) or seconds[0] not in (0, step) or not values.any():
         raise InputError(
             _("{file}: a demand curve needs one whole day in equal steps, not all zero.", file=source.file)

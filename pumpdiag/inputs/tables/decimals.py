@@ -157,24 +157,20 @@ def _check_total(table: Table, column: Column, added: NDArray[np.float64]) -> No
         table.account.doubt("parts_differ", message)
 
 
+def _ambiguous(options: list[dict[str, float]]) -> list[dict[str, float]]:
+    """The cells, such as "30.900", that have another positive value under each decimal mark."""
+    return [each for each in options if len(each) == 2 and each[","] > 0 and each[","] != each["."]]
+
+
 def _brazilian_mark(table: Table, parts: list[Column], written: dict[int, _Written]) -> set[str]:
     """With semicolons and Portuguese headers, a month's "30.900" kWh has a point for its thousands."""
     is_brazilian = "';'" in table.account.form and any(
         _PORTUGUESE.search(each.header.name) for each in table.columns.values()
     )
     amounts = [written[part.index] for part in parts if part.index in written and part.unit in ("kwh", "m3")]
-    doubtful = [
-        each
-        for column in amounts
-        for each in column.options
-        if len(each) == 2 and each[","] != each["."] and each[","] > 0
-    ]
-    if (
-        not is_brazilian
-        or "time" in table.columns
-        or len(doubtful) < 2
-        or any(each[","] < each["."] for each in doubtful)
-    ):
+    doubtful = [each for column in amounts for each in _ambiguous(column.options)]
+    has_only_points = all(each[","] > each["."] for each in doubtful)
+    if not is_brazilian or "time" in table.columns or len(doubtful) < 2 or not has_only_points:
         return set()
     table.account.warn(
         "thousands_assumed", _('its points were read as thousands. If they are decimals, add decimal = ".".')
@@ -211,7 +207,7 @@ def _in_its_unit(table: Table, column: Column, values: NDArray[np.float64], weig
 
 def _would_shrink(column: Column, options: list[dict[str, float]], mark: str) -> bool:
     """Whether a month's kWh or m³ would all be given three decimals. Nobody bills so: those are likelier thousands."""
-    pairs = [each for each in options if len(each) == 2 and each[","] > 0 and each[","] != each["."]]
+    pairs = _ambiguous(options)
     return column.unit in ("kwh", "m3") and len(pairs) > 1 and all(each[mark] == min(each.values()) for each in pairs)
 
 
@@ -239,7 +235,7 @@ def _resolve(table: Table, column: Column, written: _Written, mark: str | None) 
     for at, (cell, option) in enumerate(zip(written.cells, written.options, strict=True)):
         if mark in option:
             values[at] = option[mark]
-        elif len(option) == 2 and not option[","] > option["."] and not option[","] < option["."]:
+        elif len(option) == 2 and (option[","] == option["."] or np.isnan(option["."])):
             values[at] = option["."]
         elif len(option) == 2:
             raise InputError(

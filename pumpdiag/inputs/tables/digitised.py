@@ -10,11 +10,12 @@ import pandas as pd
 from pumpdiag.equations.water import WEIGHT_N_M3
 from pumpdiag.inputs import units
 from pumpdiag.inputs.errors import InputError, Problems, quoted
+from pumpdiag.inputs.schema.fields import as_list
 from pumpdiag.inputs.schema.plant import CurveSpec
 from pumpdiag.inputs.tables.account import Account, Table
 from pumpdiag.inputs.tables.decimals import read_numbers
 from pumpdiag.inputs.tables.grid import Grid
-from pumpdiag.inputs.tables.headers import Column, Quantity, listed, read_header
+from pumpdiag.inputs.tables.headers import Column, Quantity, read_header
 from pumpdiag.inputs.text import mentions, words
 from pumpdiag.language import _
 
@@ -93,7 +94,7 @@ def _choice(spec: CurveSpec, stem: str) -> _Choice:
     for key, title in reversed(spec.columns.items()):
         given_stem, unit = units.split_key(key)
         if given_stem == stem:
-            return _Choice(unit=unit, title=listed(title or "")[0])
+            return _Choice(unit=unit, title=as_list(title or "")[0])
     return _Choice()
 
 

@@ -6,7 +6,6 @@ import io
 import re
 import warnings
 import zipfile
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -17,12 +16,15 @@ import pandas as pd
 
 from pumpdiag.inputs.errors import InputError, advice
 from pumpdiag.inputs.folder import Content
+from pumpdiag.inputs.schema.fields import as_list
 from pumpdiag.inputs.text import decode, plain
 from pumpdiag.language import _
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_UNPACKED_BYTES = 12_000_000, 2_000, 50_000_000, 1_000_000_000
 HEAD_ROWS = 400
 _DELIMITERS = "\t;,|"
+_LEAST_CUT = 0.6  # of the most rows that any delimiter cuts
+_SAMPLE_LENGTH = 300_000  # characters, from which the first rows are taken
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,12 @@ class Grid:
     cells: list[list[Any]] | pd.DataFrame | None = None  # a DataFrame holds only the rows under its header
     row_names: Sequence[str] = ()  # where the grid was turned, what a message calls each row
     is_long_export: bool = False  # each column was logged at its own times
+
+    @property
+    def titles(self) -> list[str]:
+        """The names of its sheet and its file, or else of its file and its folder. They may say its year or its day."""
+        parts = re.split(r" \[|/", self.label.removesuffix("]"))
+        return list(reversed(parts[-2:]))
 
     def all_rows(self) -> list[list[Any]]:
         """For a grid that is small enough to be rearranged."""
@@ -105,21 +113,23 @@ def _rows(text: str, delimiter: str, most: int | None = None) -> list[list[str]]
 
 
 def _sniff(sample: str) -> str | None:
-    """The first delimiter that cuts most rows into the same number of cells. Commas come late: decimals use them."""
-    scores = {}
-    for delimiter in _DELIMITERS:
-        widths = Counter(len(row) for row in _rows(sample, delimiter, HEAD_ROWS) if len(row) > 1)
-        scores[delimiter] = (widths.total(), max(widths.values(), default=0))
-    most = max(rows for rows, _alike in scores.values())
-    return next((d for d, (rows, _alike) in scores.items() if rows and rows >= 0.6 * most), None)
+    """The first delimiter that cuts nearly as many rows as any other does. Commas come late: decimals use them."""
+    rows_cut = {each: sum(len(row) > 1 for row in _rows(sample, each, HEAD_ROWS)) for each in _DELIMITERS}
+    enough = _LEAST_CUT * max(rows_cut.values())
+    return next((delimiter for delimiter, rows in rows_cut.items() if rows and rows >= enough), None)
+
+
+def _needs_no_decoding(data: bytes) -> bool:
+    """Whether it is ASCII with ordinary line ends. A long log is then read without a copy."""
+    return data.isascii() and b"\0" not in data and data.count(b"\r") == data.count(b"\r\n")
 
 
 def _text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
-    if data.isascii() and b"\0" not in data and data.count(b"\r") == data.count(b"\r\n") and b"\r\r" not in data[:9999]:
-        sample, encoding = data[:300_000].decode().replace("\r\n", "\n"), "ascii"  # a long log needs no copy
+    if _needs_no_decoding(data):
+        sample, encoding = data[:_SAMPLE_LENGTH].decode().replace("\r\n", "\n"), "ascii"
     else:
         text, encoding = decode(data, name, encoding)
-        sample, data = text[:300_000], text.encode(errors="replace")
+        sample, data = text[:_SAMPLE_LENGTH], text.encode(errors="replace")
     if not sample.strip():
         raise InputError(_("{file}: the file is empty. Fill it in, or remove its key.", file=name))
     if re.match(r"\s*<(\?xml|!doctype|html|table)", sample, re.IGNORECASE):
@@ -129,7 +139,7 @@ def _text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     if delimiter != "\t" and _is_aligned(sample, delimiter):
         data = re.sub(rb"(?m)^ +| +(?=\r?$)", b"", data)
         data, delimiter = re.sub(rb"  +", b"\t", data), "\t"
-        sample = data[:300_000].decode(errors="ignore").replace("\r\n", "\n")
+        sample = data[:_SAMPLE_LENGTH].decode(errors="ignore").replace("\r\n", "\n")
     delimiter = delimiter or "\t"
     head = _rows(sample, delimiter, HEAD_ROWS)
     check_size(name, data.count(b"\n"), max(map(len, head)))
@@ -175,7 +185,7 @@ def _check_packed(data: bytes, name: str) -> None:
 
 def _named_sheets(titles: list[str], wanted: str | list[str], file: str) -> list[str]:
     by_plain = {plain(title): title for title in titles}
-    names = [wanted] if isinstance(wanted, str) else wanted
+    names = as_list(wanted)
     for sheet in names:
         if plain(sheet) not in by_plain:
             hint = advice(sheet, titles)
@@ -260,9 +270,7 @@ def grid_of_frame(frame: pd.DataFrame, name: str) -> Grid:
     return Grid(label=name, form="DataFrame", head=[headers, *head], cells=cells)
 
 
-def read_grids(
-    data: Content, name: str, sheet: str | list[str] | None = None, encoding: str | None = None
-) -> list[Grid]:
+def read_grids(data: Content, name: str, sheet: str | list[str] | None, encoding: str | None) -> list[Grid]:
     """One grid for text, or one for each sheet that holds anything. The content decides, not the extension."""
     if isinstance(data, pd.DataFrame):
         return [grid_of_frame(data, name)]

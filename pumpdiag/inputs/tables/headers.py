@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from pumpdiag.inputs import units
+from pumpdiag.inputs.schema.fields import as_list
 from pumpdiag.inputs.text import mentions, plain, words
 
 Chosen = Mapping[str, str | list[str]]  # the headers that the user named, by key
@@ -95,10 +96,6 @@ class Certainty(IntEnum):
 class Meaning:
     quantity: Quantity
     certainty: Certainty
-
-
-def listed(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
 
 
 @lru_cache(maxsize=4096)
@@ -197,8 +194,6 @@ def score(headers: list[Header], vocabulary: tuple[Quantity, ...], chosen: Chose
         if found:
             key = found.quantity.key
             surest[key] = max(surest.get(key, 0), found.certainty)
-    names = [
-        text for each in chosen.values() for text in listed(each) if text and not text.startswith("#")
-    ]  # any row has a "#3"
-    present = [name for name in names if positions_of(name, headers)]
+    names = [text for each in chosen.values() for text in as_list(each) if text]
+    present = [name for name in names if not name.startswith("#") and positions_of(name, headers)]  # any row has a "#3"
     return sum(surest.values()) + _NAMED_SCORE * len(present)

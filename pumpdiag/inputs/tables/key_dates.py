@@ -52,9 +52,8 @@ def _of_each_block(pattern: str, table: Table, body: pd.DataFrame, layout: Layou
     said = {
         row: _only(pattern, " ".join(str(text_of(cell)) for cell in cells.dropna())) for row, cells in titles.iterrows()
     }
-    return (
-        pd.Series(said, dtype=object).reindex(body.index).ffill().astype(object).where(lambda each: each.notna(), first)
-    )
+    nearest = pd.Series(said, dtype=object).reindex(body.index).ffill().astype(object)
+    return nearest.where(nearest.notna(), first)
 
 
 def _lacks_year(cell: Any) -> bool:
@@ -75,7 +74,7 @@ def _column_or_titles(
     return _of_each_block(pattern, table, body, layout)
 
 
-def month_cells(table: Table, body: pd.DataFrame, layout: Layout) -> pd.Series:
+def _month_cells(table: Table, body: pd.DataFrame, layout: Layout) -> pd.Series:
     """With the year joined to a month that stands apart from it."""
     cells = body[table.columns["month"].index]
     apart = passing(cells, _lacks_year)
@@ -146,7 +145,7 @@ def _billing_periods(starts: pd.Series, ends: pd.Series, place: str, order: str 
 
 
 def month_stamps(table: Table, body: pd.DataFrame, layout: Layout, place: str, order: str | None) -> Stamps:
-    column, cells = table.columns["month"], month_cells(table, body, layout)
+    column, cells = table.columns["month"], _month_cells(table, body, layout)
     if column.others:
         return _billing_periods(body[column.others[0].index], cells, place, order)
     if any(_PERIOD.fullmatch(cell) for cell in layout.sample(column.index)):

@@ -34,7 +34,7 @@ class Layout:
     def titles(self) -> list[str]:
         """What may say which year or day the table is of, the nearest first: rows above it, its sheet and its file."""
         above = [" ".join(filter(None, row)) for row in self.grid.head[: self.header_row]]
-        return [*reversed(above), *reversed(re.split(r" \[|/", self.grid.label.removesuffix("]"))[-2:])]
+        return [*reversed(above), *self.grid.titles]
 
 
 def _names_nothing(cell: str) -> bool:

@@ -45,9 +45,8 @@ def read_monthly(
     frame = table.check().frame
     if "hours_a_day" in frame:
         days = frame["days"].where(frame["days"] > 0, pd.PeriodIndex(frame["month"]).days_in_month)
-        frame["hours"] = (frame["hours_a_day"] * days).where(
-            frame.get("hours", np.nan * days).isna(), frame.get("hours")
-        )
+        by_the_day = frame["hours_a_day"] * days
+        frame["hours"] = frame["hours"].fillna(by_the_day) if "hours" in frame else by_the_day
     return with_months(frame, pd.PeriodIndex(frame["month"])), table.account
 
 
@@ -62,9 +61,8 @@ def _peak_from_its_rows(table: Table) -> None:
         return
     frame["energy_peak_kwh"] = frame["energy_kwh"].where(is_peak, 0)
     if "demand_kw" in frame:
-        frame["demand_peak_kw"], frame["demand_offpeak_kw"] = (
-            frame["demand_kw"].where(each) for each in (is_peak, ~is_peak)
-        )
+        frame["demand_peak_kw"] = frame["demand_kw"].where(is_peak)
+        frame["demand_offpeak_kw"] = frame["demand_kw"].where(~is_peak)
     for key in frame.columns.intersection(["volume_m3", "hours", "cost_money"]):
         frame[key] = frame[key].mask(frame.duplicated(["month", key]), 0)
 

@@ -38,7 +38,8 @@ def _differ_only_by(columns: Sequence[Column], pattern: str) -> bool:
 
 
 def together(columns: Sequence[Column], how: str) -> Column:
-    return replace(columns[0], others=tuple(columns[1:]), combined=how if len(columns) > 1 else "")
+    """Two or more columns as one. `how` is as `Column.combined`."""
+    return replace(columns[0], others=tuple(columns[1:]), combined=how)
 
 
 def _as_parts(columns: Sequence[Column]) -> Column | None:

@@ -39,14 +39,12 @@ def _joined_rows(rows: pd.DataFrame) -> pd.Series:
     numbers = rows.select_dtypes("number")
     joined = rows.iloc[0].copy()
     for key, values in numbers.items():
-        is_added = key.endswith(_ADDED) and not key.startswith("price")
-        joined[key] = (
-            values.sum(skipna="part" in rows, min_count=1)
-            if is_added
-            else values.max()
-            if key.endswith("_kw")
-            else values.mean()
-        )
+        if key.endswith(_ADDED) and not key.startswith("price"):
+            joined[key] = values.sum(skipna="part" in rows, min_count=1)
+        elif key.endswith("_kw"):
+            joined[key] = values.max()
+        else:
+            joined[key] = values.mean()
     return joined
 
 
@@ -61,11 +59,12 @@ def _join_split_months(table: Table, seconds: pd.Series, stations: pd.Series) ->
     is_daily = not has_parts and bool(is_twice.sum() > 3 * (~is_twice).sum())
     for row in frame.index[is_same_day | (is_twice & is_daily)]:
         message = _("{month} is given twice. Keep one row a month.", month=month(frame.at[row, "month"].to_timestamp()))
-        table.fault_at(row, "month", message + " " + _("A row for each day belongs under [[logs]].") * is_daily)
+        remedy = _("A row for each day belongs under [[logs]].") if is_daily else ""
+        table.fault_at(row, "month", f"{message} {remedy}")
     is_split = is_twice & ~stations.isin(stations[is_same_day]) & (not is_daily)
     if not is_split.any():
         return
-    joined_into = {}
+    joined_into: dict[int, int] = {}
     for station, period in set(zip(stations[is_split], frame["month"][is_split], strict=True)):
         rows = frame[(stations == station) & (frame["month"] == period)]
         frame.loc[rows.index[0]] = _joined_rows(rows)
@@ -95,7 +94,7 @@ def settle_periods(
     if is_moved:
         table.account.notes.append(_("Two dates fall in one month, so each was given to the month that it closes."))
     ordinals = pd.Series(pd.PeriodIndex(months).asi8, frame.index)
-    has_readings = bool(to_amounts(table, ordinals, stations, totalisers, installed_kw))
+    has_readings = to_amounts(table, ordinals, stations, totalisers, installed_kw)
     frame["days"] = _days(frame, seconds, stations, by_dates=is_moved or has_readings)
     frame["month"] = months
     _join_split_months(table, seconds, stations)

@@ -11,7 +11,8 @@ from pumpdiag.inputs.tables.dates import choose_order, day_seconds
 from pumpdiag.inputs.tables.times import DAY_S, clock
 
 Coded = tuple[Any, Any]  # a code for each cell, and the distinct cells; -1 stands for an empty one
-_LONG, _BLOCK = 2000, 50_000
+_LONG = 2000  # rows, from which it pays to cut the cells as bytes
+_BLOCK = 50_000  # rows that are cut at once
 _CLOCK_AT_END = re.compile(r"(.*?\d{2})(?:[ ,T-]+|\s+[àa]s\s+)(\d{1,2}[:h].*)")
 
 
@@ -27,7 +28,7 @@ class Stamps:
 
 
 def read_stamps(
-    cells: pd.Series, clocks: pd.Series | None, place: str, order: str | None = None, *, monthly: bool = False
+    cells: pd.Series, clocks: pd.Series | None, place: str, order: str | None, *, monthly: bool = False
 ) -> Stamps:
     """Dates, with the time of day in the same cell or in `clocks`."""
     days, times = _split_all(cells.to_numpy(object))
@@ -61,11 +62,9 @@ def _split(cell: Any) -> tuple[Any, str]:
 def _each(function: Any, coded: Coded, width: int = 1) -> Any:
     """`function` of every cell, worked out once for each distinct one. An empty cell gives NaN."""
     codes, distinct = coded
-    return (
-        np.array([*map(function, distinct), (np.nan,) * width if width > 1 else np.nan], float)
-        .reshape(-1, width)
-        .T[:, codes]
-    )
+    empty = (np.nan,) * width if width > 1 else np.nan
+    results = np.array([*map(function, distinct), empty], float).reshape(-1, width)
+    return results.T[:, codes]
 
 
 def _coded(cells: Any) -> Coded:
@@ -80,30 +79,48 @@ def _separator(cells: Any) -> bytes | None:
     return next((mark.encode() for mark in " T" if parts == [cell.partition(mark)[::2] for cell in cells]), None)
 
 
+def _as_bytes(cells: Any) -> Any:
+    try:
+        return cells.astype("S40")
+    except UnicodeEncodeError:
+        return np.strings.encode(cells.astype("U40"), "ascii", "replace")
+
+
+def _day_codes(days: Any, known: dict[bytes, int]) -> Any:
+    """Each day's code in `known`, which gains the new ones. A run of rows of one day is looked up once."""
+    run_starts = np.flatnonzero(np.r_[True, days[1:] != days[:-1]])
+    codes = [known.setdefault(day, len(known)) for day in days[run_starts].tolist()]
+    return np.repeat(codes, np.diff(run_starts, append=len(days)))
+
+
+def _coded_clocks(clocks: Any) -> Coded:
+    """A time of up to eight bytes is compared as an integer, which is far quicker."""
+    if clocks.itemsize <= 8:
+        codes, integers = pd.factorize(clocks.astype("S8").view("u8"))
+        distinct = integers.view("S8")
+    else:
+        codes, distinct = _coded(clocks)
+    return codes, [each.decode() for each in distinct]
+
+
+def _split_as_bytes(values: Any, separator: bytes) -> tuple[Coded, Coded]:
+    """The dates and times of a long column, cut a block of rows at a time."""
+    day_codes, clocks = [], []
+    known_days: dict[bytes, int] = {}
+    for block in np.array_split(values, len(values) // _BLOCK + 1):
+        days, _separators, times = np.strings.partition(_as_bytes(block), separator)
+        day_codes.append(_day_codes(days, known_days))
+        clocks.append(times)
+    distinct_days = [each.decode() for each in known_days]
+    return (np.concatenate(day_codes), distinct_days), _coded_clocks(np.concatenate(clocks))
+
+
 def _split_all(values: Any) -> tuple[Coded, Coded]:
-    """Every cell's date and time. A long column of the form `date time` is cut as bytes, all at once."""
-    if len(values) > _LONG and (mark := _separator(values[:50])):
-        days, clocks = [], []
-        kept: dict[bytes, int] = {}
-        for block in np.array_split(values, len(values) // _BLOCK + 1):
-            try:
-                day, _space, time = np.strings.partition(block.astype("S40"), mark)
-            except UnicodeEncodeError:
-                day, _space, time = np.strings.partition(
-                    np.strings.encode(block.astype("U40"), "ascii", "replace"), mark
-                )
-            changes = np.flatnonzero(np.r_[True, day[1:] != day[:-1]])
-            days.append(
-                np.repeat(
-                    [kept.setdefault(each, len(kept)) for each in day[changes].tolist()],
-                    np.diff(np.r_[changes, len(day)]),
-                )
-            )
-            clocks.append(time)
-        time = np.concatenate(clocks)
-        codes, distinct = pd.factorize(time.astype("S8").view("u8")) if time.itemsize <= 8 else _coded(time)
-        distinct = distinct.view("S8") if time.itemsize <= 8 else distinct
-        return (np.concatenate(days), [each.decode() for each in kept]), (codes, [each.decode() for each in distinct])
+    """Every cell's date and time."""
+    if len(values) > _LONG and (separator := _separator(values[:50])):
+        return _split_as_bytes(values, separator)
     codes, distinct = _coded(values)
-    parts = [_coded([*each, None]) for each in zip(*map(_split, distinct), strict=True)] or [_coded([None])] * 2
-    return (parts[0][0][codes], parts[0][1]), (parts[1][0][codes], parts[1][1])
+    pairs = [*map(_split, distinct), (None, None)]  # the last is for empty cells
+    day_codes, days = _coded([day for day, _time in pairs])
+    time_codes, times = _coded([time for _day, time in pairs])
+    return (day_codes[codes], days), (time_codes[codes], times)

@@ -160,7 +160,8 @@ def _read_layouts(reading: TableReading, layouts: list[Layout], rivals: list[Lay
         tables = [_read_layout(reading, each, reading.needs[:1]) for each in filled]
     except InputError as error:
         raise InputError(*which_sheet(rivals).problems, *error.problems) if rivals else error from None
-    if reading.source.date_order or {"mdy", "dmy"} - {table.date_order for table in tables}:
+    has_both_orders = {"mdy", "dmy"} <= {table.date_order for table in tables}
+    if reading.source.date_order or not has_both_orders:
         return tables
     month_first = replace(reading, source=reading.source.model_copy(update={"date_order": "mdy"}))
     return [
@@ -221,9 +222,7 @@ def _account(layout: Layout, columns: dict[str, Column]) -> Account:
 
 def _read_body(layout: Layout, columns: dict[str, Column], numeric: list[Column], marks: set[str]) -> pd.DataFrame:
     """Every row under the header. In a long file, the clean columns of numbers come already read."""
-    as_text = {part.index for column in columns.values() for part in column.parts} - {
-        column.index for column in numeric
-    }
+    as_text = places_of(columns.values()) - {column.index for column in numeric}
     options = quick_options(layout.grid, layout.first_row, marks)
     return layout.grid.body(layout.first_row, len(layout.headers), as_text, **options)
 

@@ -36,6 +36,13 @@ def _without_its_zone(text: str) -> tuple[str, float]:
     return text, offset
 
 
+def _number_as_seconds(number: float) -> float:
+    """Under 1 it is a part of the day, as Excel keeps times. Up to 24 it is the hour."""
+    if 0 <= number < 1:
+        return round(number * DAY_S)
+    return number * 3600 if number <= 24 else np.nan
+
+
 def clock(cell: Any) -> tuple[float, float, float]:
     """Seconds from midnight, the length of a named interval, and the offset from UTC.
 
@@ -43,7 +50,7 @@ def clock(cell: Any) -> tuple[float, float, float]:
     (82800.0, 3600.0)
     """
     if not isinstance(cell, str):
-        return (round(cell * DAY_S) if 0 <= cell < 1 else cell * 3600 if cell <= 24 else np.nan), np.nan, np.nan
+        return _number_as_seconds(cell), np.nan, np.nan
     text = plain(cell).removeprefix("1899-12-30t").removeprefix("1899-12-31t")
     if re.fullmatch(r"0[.,]\d+", text):
         return clock(float(text.replace(",", ".")))
@@ -52,8 +59,13 @@ def clock(cell: Any) -> tuple[float, float, float]:
     if not match:
         return (np.nan if text else 0), np.nan, np.nan
     start = _seconds(*match.groups()[:4])
-    span = ((_seconds(*match.groups()[4:]) - start) % DAY_S or DAY_S) if match[5] else np.nan
-    return start, span + 60 * (span % 300 == 240), offset  # "0:00 - 0:59" is a whole hour
+    if not match[5]:
+        return start, np.nan, offset
+    end = _seconds(*match.groups()[4:])
+    span = (end - start) % DAY_S or DAY_S
+    if span % 300 == 240:  # a minute short of a round step: "0:00 - 0:59" is a whole hour
+        span += 60
+    return start, span, offset
 
 
 def to_datetimes(seconds: Any) -> Any:

@@ -58,11 +58,8 @@ def _months_of(row: list[str], above: list[str]) -> dict[int, _MonthColumn]:
             rest = re.sub(_YEAR, "", f"{group} {found.rest}").strip(" -_/")
             columns[at] = replace(found, year=found.year or year_in([group]), rest=rest)
     has_values = any(holds_number(text) and not re.fullmatch(_YEAR, text) for text in row)
-    return (
-        columns
-        if len({(each.month, each.year) for each in columns.values()}) >= _LEAST_MONTHS and not has_values
-        else {}
-    )
+    distinct = {(each.month, each.year) for each in columns.values()}
+    return columns if len(distinct) >= _LEAST_MONTHS and not has_values else {}
 
 
 def _is_a_unit(text: str) -> bool:
@@ -82,6 +79,11 @@ class _Turner:
     labels: list[str] = field(default_factory=list)  # of the row above, which a merged cell leaves empty
     values: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
 
+    @property
+    def has_names(self) -> bool:
+        """Whether the table is a fleet's, whose rows name their stations."""
+        return any(each.key == "name" for each in self.vocabulary)
+
     def _is_a_quantity(self, text: str) -> bool:
         header = read_header(text if len(text) > 1 else "")
         found = meaning(header, self.vocabulary)
@@ -95,7 +97,7 @@ class _Turner:
 
     def _name_and_quantity(self, labels: list[str]) -> tuple[str, str]:
         """In a station's table every label is of the quantity. In a fleet's, those before it name the station."""
-        if not any(each.key == "name" for each in self.vocabulary):
+        if not self.has_names:
             return "", " ".join(labels)
         at = next((at for at, text in enumerate(labels) if self._is_a_quantity(text)), len(labels))
         title = next((each for each in self.titles if not self._is_a_quantity(each)), "")
@@ -116,7 +118,8 @@ class _Turner:
     def take(self, cells: list[Any], texts: list[str]) -> None:
         filled = {at: column for at, column in self.months.items() if at < len(texts) and texts[at]}
         if not filled:
-            self.titles[:0] = filter(None, [" ".join(filter(None, texts))])
+            if title := " ".join(filter(None, texts)):
+                self.titles.insert(0, title)
             return
         fixed = self._for_every_month(cells, texts)
         labels = self._labels_of(["" if at in self.fixed else text for at, text in enumerate(texts)])
@@ -151,7 +154,7 @@ def months_down(grid: Grid, vocabulary: tuple[Quantity, ...]) -> Grid:
     head = grid.head[:_SEARCHED_ROWS]
     if not any(_months_of(row, []) for row in head):
         return grid
-    turner = _Turner(vocabulary, titles=re.split(r" \[|/", grid.label.removesuffix("]"))[:-3:-1], file=grid.label)
+    turner = _Turner(vocabulary, titles=grid.titles, file=grid.label)
     above: list[str] = []
     for cells in grid.all_rows():
         texts = [as_text_cell(cell) for cell in cells]
@@ -162,23 +165,23 @@ def months_down(grid: Grid, vocabulary: tuple[Quantity, ...]) -> Grid:
             continue
         turner.take(cells, texts)
         above = [] if any(map(holds_number, texts)) and not year_in(texts) else texts
-    return (
-        _as_grid(grid, turner.values, has_names=any(each.key == "name" for each in vocabulary))
-        if turner.values
-        else grid
-    )
+    return _as_grid(grid, turner.values, has_names=turner.has_names) if turner.values else grid
 
 
 def years_down(layout: Layout) -> Grid:
     """The layout's grid itself, unless it has a row for each month of the year, and a column for each year."""
     years = {at: year for at, header in enumerate(layout.headers) if (year := year_in([header.text]))}
-    months = layout.sample(0)
-    if len(set(years.values())) < 2 or sum(plain(text).rstrip(".") in MONTHS for text in months) < _LEAST_MONTHS:
+    every_year = sorted(set(years.values()))
+    named_months = sum(plain(text).rstrip(".") in MONTHS for text in layout.sample(0))
+    if len(every_year) < 2 or named_months < _LEAST_MONTHS:
         return layout.grid
     values: dict[tuple[str, str], dict[str, Any]] = {}
     for cells in layout.grid.all_rows()[layout.first_row :]:
         month = MONTHS.get(plain(as_text_cell(cells[0])).rstrip(".")) if cells else None
-        for at, header in enumerate(layout.headers[: len(cells)]) if month else ():
-            for year in [years[at]] if at in years else set(years.values()) if at else ():
-                values.setdefault(("", f"{month:02}/{year}"), {})[re.sub(_YEAR, "", header.text).strip()] = cells[at]
+        if month is None:
+            continue
+        for at, header in enumerate(layout.headers[1 : len(cells)], 1):
+            quantity = re.sub(_YEAR, "", header.text).strip()
+            for year in [years[at]] if at in years else every_year:
+                values.setdefault(("", f"{month:02}/{year}"), {})[quantity] = cells[at]
     return _as_grid(layout.grid, values, has_names=False)
