@@ -139,9 +139,12 @@ def measure_of(packages: Packages, alone: Prospect) -> Measure:
     notes += [_("The saving rests on an assumed power.")] if today.is_assumed else []
     if today.account and today.account.price_gap:
         notes.append(_("The real bills differ from the rebuilt ones, which widens its range."))
+    saving_kwh = worth.saving_kwh if saves_energy else 0 * worth.saving_kwh
+    least_saving, _most = interval(worth.energy_share if saves_energy else worth.saving_money)
+    tonnes_per_mwh = emission_factor(packages.spec).value if saves_energy else 0
     return Measure(
         id=id,
-        **_ranged("saving_kwh_year", worth.saving_kwh if saves_energy else 0 * worth.saving_kwh),
+        **_ranged("saving_kwh_year", saving_kwh),
         **_ranged("saving_money_year", worth.saving_money),
         **_ranged("investment", worth.investment),
         **_ranged("npv", worth.npv),
@@ -149,15 +152,10 @@ def measure_of(packages: Packages, alone: Prospect) -> Measure:
         kind="energy" if saves_energy else "money",
         advice="",
         alternatives=(),
-        significant=not offer.doubt
-        and not interval(worth.energy_share if saves_energy else worth.saving_money)[0] <= 0,
+        significant=not (offer.doubt or least_saving <= 0),
         saving_pct=100 * float(worth.energy_share[0]) * saves_energy,
         saving_kw=known(nan(today.kw) * (1 - likeliest(alone.change.power))),
-        co2_t_year=known(
-            worth.saving_kwh[0] / 1000 * emission_factor(packages.spec).value
-            if saves_energy
-            else 0 * worth.saving_kwh[0]
-        ),
+        co2_t_year=known(saving_kwh[0] / 1000 * tonnes_per_mwh),
         investment_assumed=_is_price_assumed(alone),
         max_investment=known(np.maximum(worth.benefit[0], 0)),
         cost_benefit_ratio=_cost_benefit_ratio(packages, alone),

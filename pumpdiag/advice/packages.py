@@ -123,6 +123,7 @@ class Packages:
         self.spec, self.today, self.terms, self.context, self.fixed = spec, today, terms, context, fixed
         self._offers: dict[tuple[str, ...], Offer | None] = {}
         self._outcomes: dict[frozenset[str], Prospect | None] = {}
+        # `year` and `prices` are samples of a factor: on the recorded year's energy, and on what the tariff charges.
         self.year = np.ravel(around_one("year", today.year_deviation))
         gap = today.account.price_gap if today.account else 0  # the interval is to reach the real bills
         self.prices = np.ravel(around_one("prices", np.log1p(gap) / _WITHIN_THE_INTERVAL)) if gap else 1.0
@@ -155,23 +156,28 @@ class Packages:
             self._offers[*before, id] = offer
         return self._offers[*before, id]
 
+    def _money(self, change: Change, account: SupplyAccount, most_growth: float) -> tuple[Array, Array]:
+        """The first year's saving; and what a later year costs more, for each unit of growth in its energy."""
+        after = account.yearly_cost(change)
+        saved = _as_row(account.yearly_cost() - after)
+        is_by_the_contract = change.new_contract and np.all(change.energy == 1)  # so the year's volume has no say
+        saved = saved * (1 if is_by_the_contract else self.year) * self.prices
+        if not most_growth > 1:
+            return saved, np.zeros(COUNT)
+        dearest = account.yearly_cost(replace(change, energy=change.energy * most_growth))
+        return saved, _as_row(dearest - after) * self.year / (most_growth - 1)
+
     def worth(self, offers: Collection[Offer], change: Change, account: SupplyAccount | None) -> Worth:
         terms, share = self.terms, 1 - _as_row(change.energy)
-        saved = lost = np.full(COUNT, np.nan)
         growth = _growth(offers, terms)
+        saved = lost = np.full(COUNT, np.nan)
         if account:
-            after = account.yearly_cost(change)
-            saved, lost = _as_row(account.yearly_cost() - after), np.zeros(COUNT)
-            saved = saved * (1 if change.new_contract and not share.any() else self.year)
-            saved = saved * self.prices
-            if growth.max() > 1:  # what the dearest year costs more, for each unit of growth
-                worn = account.yearly_cost(replace(change, energy=change.energy * growth.max()))
-                lost = _as_row(worn - after) * self.year / (growth.max() - 1)
-        yearly = np.maximum(saved[:, None] - np.outer(lost, growth - 1), np.minimum(saved, 0)[:, None])
-        again = sum(
-            np.outer(_as_row(each.price.samples), _repeats(each, terms.years)) for each in offers if each.repeat_years
-        )
-        stream = finance.inflated(yearly, terms.inflation) - again
+            saved, lost = self._money(change, account, most_growth=growth.max())
+        faded = saved[:, None] - np.outer(lost, growth - 1)
+        yearly = np.maximum(faded, np.minimum(saved, 0)[:, None])  # wear can end a saving, but not turn it into a loss
+        repeated = [each for each in offers if each.repeat_years]
+        paid_again = sum(np.outer(_as_row(each.price.samples), _repeats(each, terms.years)) for each in repeated)
+        stream = finance.inflated(yearly, terms.inflation) - paid_again
         return Worth(
             energy_share=share,
             saving_kwh=nan(self.today.kwh_year) * share * self.year,

@@ -26,6 +26,7 @@ from pumpdiag.plain import detail, known, nan
 _LINDAU = ("motor", "pump_set", "pump_set_and_main")
 _ALWAYS_LISTED = {"free_market", "pump_schedule"}  # an offer gets an answer; a schedule may save at the model's prices
 _LEAST_SAVING = 0.005  # of the energy, or else of the yearly cost: this project's judgement
+_HALF_A_CENT = 0.005  # a saving on the bill alone is exact, so any that shows is listed
 _WORTH_SAYING = 1.2  # times what a measure saves under the present contract
 
 
@@ -62,10 +63,8 @@ def saves_something(outcome: Prospect, today: Today) -> bool:
         return True
     if share is not None and not today.is_timed:
         return likeliest(share) < today.peak_share - _LEAST_SAVING and worth.energy_share[0] > -1e-9
-    return bool(
-        worth.saving_money[0]
-        > (_LEAST_SAVING * today.account.yearly_cost() if today.account and outcome.model else 0.005)
-    )
+    least_money = _LEAST_SAVING * today.account.yearly_cost() if today.account and outcome.model else _HALF_A_CENT
+    return bool(worth.saving_money[0] > least_money)
 
 
 def _at_an_assumed_peak_price(packages: Packages, outcome: Prospect) -> Prospect:

@@ -70,13 +70,11 @@ def new_main(spec: Spec, diameter_mm: float, length_m: float) -> Price:
     cost = main_cost(spec, diameter_mm, length_m).value
     quoted = spec.renewal.options if spec.renewal else None
     if quoted and cost is not None:
-        return (
-            Price(cost, is_assumed=False) if diameter_mm in quoted.diameter_mm else _spread("main", cost, _OF_A_CURVE)
-        )
+        if diameter_mm in quoted.diameter_mm:
+            return Price(cost, is_assumed=False)
+        return _spread("main", cost, _OF_A_CURVE)
     size = min(diameter_mm, costs.MAIN_LARGEST_MM)
-    cost = (
-        nan(main_cost(spec.model_copy(update={"renewal": None}), size, length_m).value)
-        * (diameter_mm / size) ** _LARGE_MAIN_EXPONENT
-    )
+    published = main_cost(spec.model_copy(update={"renewal": None}), size, length_m).value
+    cost = nan(published) * (diameter_mm / size) ** _LARGE_MAIN_EXPONENT
     is_inside = min(costs.MAIN_DIAMETERS_MM) <= diameter_mm <= max(costs.MAIN_DIAMETERS_MM)
     return _spread("main", cost, _OF_A_CURVE if is_inside else _OF_AN_EXTRAPOLATED_CURVE)

@@ -19,10 +19,8 @@ from pumpdiag.studies.hydraulics import npsh_at
 from pumpdiag.studies.storage.candidates import least_velocity
 
 # These limits are this project's judgement.
-SURELY, PROBABLY = (
-    0.975,
-    0.8,
-)  # the share of the samples that must serve the demand, and that must keep each other limit
+_SURELY = 0.975  # the share of the samples that must serve the demand
+_PROBABLY = 0.8  # and that must keep each other limit
 _SLACK = 0.005  # against today's, for rounding
 _UNKNOWN_MOTOR = 1.1  # a motor of unknown rating carries this much more than today
 _MOST_FLOW = 1.35  # of the best-efficiency flow: past it the NPSH that a pump needs rises steeply
@@ -48,10 +46,8 @@ class OperatingLimits:
     def broken(self, after: Outlook, *, has_new_motors: bool) -> dict[str, Values]:
         """For each limit, whether too many samples break it."""
         today, more, less = self.today, 1 + _SLACK, 1 - _SLACK
-        load, most_load = (
-            after.motor_load,
-            np.maximum(self.motor_load or _UNKNOWN_MOTOR * today.motor_load, today.motor_load),
-        )
+        load = after.motor_load
+        most_load = np.maximum(self.motor_load or _UNKNOWN_MOTOR * today.motor_load, today.motor_load)
         if has_new_motors:  # a supplier sizes them for the pumps that are ordered, whatever the records' errors
             load, most_load = load[..., :1, :], np.ones(1)
         least, most = self.well_flows_m3_s
@@ -64,12 +60,12 @@ class OperatingLimits:
             | (after.flow_m3_s > more * np.maximum(most, today.flow_m3_s)),
         }
         unserved = ~(after.reserve >= less * np.minimum(today.reserve, 1))
-        return {"unserved": _too_often(unserved, SURELY)} | {
-            name: _too_often(each, PROBABLY) for name, each in others.items()
-        }
+        found = {"unserved": _too_often(unserved, _SURELY)}
+        return found | {name: _too_often(each, _PROBABLY) for name, each in others.items()}
 
 
 def _too_often(breaks: Values, least_share: float) -> Values:
+    """Whether the likeliest sample breaks a limit, or fewer than this share of the samples keep it."""
     return breaks[..., 0, 0] | (breaks.mean(axis=(-2, -1)) > 1 - least_share)
 
 
@@ -87,11 +83,9 @@ def limits_of(survey: Survey, model: StationModel, today: Outlook) -> OperatingL
     spec, system, sets = survey.spec, survey.system, Sets.of(survey.spec)
     flow = likeliest(today.flow_m3_s)
     npsh = spec.drive.npsh_available_m or nan(npsh_at(spec, system, flow).value)
-    least_flow = (
-        flow * least_velocity(spec) / line_velocity(system.main, flow)
-        if system.main and (spec.water == "sewage" or not model.feeds_directly)
-        else 0
-    )
+    least_flow = 0
+    if system.main and (spec.water == "sewage" or not model.feeds_directly):
+        least_flow = flow * least_velocity(spec) / line_velocity(system.main, flow)
     return OperatingLimits(
         today=today,
         motor_load=sets.lead.service_factor if sets.rated_kw else None,

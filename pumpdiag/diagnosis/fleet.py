@@ -140,37 +140,49 @@ def _row(result: dict[str, Any]) -> dict[str, Any]:
     return row | {"status": "ranked"}
 
 
+def _stations(results: list[dict[str, Any]]) -> pd.DataFrame:
+    stations = pd.DataFrame(map(_row, results), columns=COLUMNS)
+    with_units = [name for name in COLUMNS if name.endswith(("_kw", "_year", "_pct"))]
+    stations = stations.astype(dict.fromkeys((*with_units, *_SAVINGS, "investment", "npv"), float))
+    saved = stations["saving_money_year"]
+    return stations.assign(payback_months=12 * stations["investment"] / saved.where(saved > 0))
+
+
+def _in_order(stations: pd.DataFrame) -> pd.DataFrame:
+    keys = (
+        stations["status"] != "ranked",
+        ~stations["advice"].isin(RECOVERABLE),
+        -stations["saving_kwh_year"].fillna(0),
+        -stations["saving_money_year"].fillna(0),
+    )
+    return stations.iloc[np.lexsort(keys[::-1])]  # it sorts by its last key first
+
+
+def _options(results: list[dict[str, Any]], currency: str) -> pd.DataFrame:
+    rows = (
+        option | {"number": number, "station": result["station"]}
+        for number, result in enumerate(results)
+        if result.get("currency") == currency and result.get("assessment", {}).get("credible", True)
+        for option in result.get("plan", {}).get("options", ())
+    )
+    numbers = ("investment", "npv", "saving_kwh_year", "saving_money_year")
+    return pd.DataFrame(rows, columns=OPTION_COLUMNS).astype(dict.fromkeys(numbers, float))
+
+
+def _assumptions(results: list[dict[str, Any]]) -> tuple[str, ...]:
+    """Stations that have reports of their own list their assumptions there."""
+    if any(result.get("link") for result in results):
+        return ()
+    return tuple(dict.fromkeys(each["message"] for result in results for each in result.get("assumptions", ())))
+
+
 def rank(results: list[dict[str, Any]]) -> Fleet:
     """From stations' results as `results.json` holds them, each with its report's `link` or with an `error`."""
-    stations = pd.DataFrame(map(_row, results), columns=COLUMNS)
-    numbers = [
-        name for name in COLUMNS if name.endswith(("_kw", "_year", "_pct")) or name in ("investment", "npv", *_SAVINGS)
-    ]
-    stations[numbers] = stations[numbers].astype(float)
-    stations["payback_months"] = (
-        12 * stations["investment"] / stations["saving_money_year"].where(lambda money: money > 0)
-    )
+    stations = _stations(results)
     currency = next(iter(stations["currency"].mode()), "")
-    options = pd.DataFrame(
-        (
-            option | {"number": number, "station": result["station"]}
-            for number, result in enumerate(results)
-            if result.get("currency") == currency and result.get("assessment", {}).get("credible", True)
-            for option in result.get("plan", {}).get("options", ())
-        ),
-        columns=OPTION_COLUMNS,
-    ).astype(dict.fromkeys(("investment", "npv", "saving_kwh_year", "saving_money_year"), float))
-    order = np.lexsort(
-        (
-            -stations["saving_money_year"].fillna(0),
-            -stations["saving_kwh_year"].fillna(0),
-            ~stations["advice"].isin(RECOVERABLE),
-            stations["status"] != "ranked",
-        )
+    return Fleet(
+        stations=_in_order(stations),
+        options=_options(results, currency),
+        currency=currency,
+        assumptions=_assumptions(results),
     )
-    assumed = (
-        ()
-        if any(result.get("link") for result in results)
-        else (each["message"] for result in results for each in result.get("assumptions", ()))
-    )
-    return Fleet(stations.iloc[order], options, currency, tuple(dict.fromkeys(assumed)))

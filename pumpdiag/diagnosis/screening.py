@@ -92,11 +92,10 @@ def _assess(table: FleetTable, errors: ReadingErrors) -> pd.DataFrame:
     weight = spec.specific_weight_n_m3
     per_year = whole_periods_to_a_year(each["bills"], each["billed_days"], each["billed_kwh"], each["energy_kwh"])
     efficiency = (100 * each["lifted"] / each["matched_kwh"].clip(lower=1e-9)).where(each["matched_m3"] > 0)
-    rated_kw, working_kwh = each["rated_power_kw"].where(each["rated_power_kw"] > 0), per_year * each["working_kwh"]
-    size_kw, submersible = (
-        rated_kw.fillna(each["kw"]).fillna(working_kwh / HOURS_A_YEAR),
-        each["motor"] == "submersible",
-    )
+    rated_kw = each["rated_power_kw"].where(each["rated_power_kw"] > 0)
+    working_kwh = per_year * each["working_kwh"]
+    size_kw = rated_kw.fillna(each["kw"]).fillna(working_kwh / HOURS_A_YEAR)
+    submersible = each["motor"] == "submersible"
     classes = indicators.efficiency_class(efficiency, size_kw.fillna(0), submersible, spec.targets.scale)
     return each.assign(
         period_days=each["days"],

@@ -42,9 +42,8 @@ def _row(case: Case) -> dict[str, Any]:
 
 
 def _listed(key: str, values: Any) -> list[Any]:
-    found = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping | pd.DataFrame) else []
-    )
+    is_a_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping | pd.DataFrame)
+    found = list(values) if is_a_list else []
     if not found:
         raise InputError(_("{key}: give a list of the values to try.", key=key))
     return found

@@ -93,12 +93,12 @@ def _by_pump(logs: Sequence[Log], frames: list[pd.DataFrame]) -> Noted[Frames]:
     return Noted(merged, notices)
 
 
-def _doubt_alignment(axis: pd.DataFrame, logged: Frames, pumps: Frames) -> Notices:
+def _doubt_the_clocks(hours: Array, logged: Frames, pumps: Frames) -> Notices:
+    def water(frames: Frames) -> float:
+        return sum(np.nansum(column_of(frame, "flow_m3_s") * hours) for frame in frames.values())
+
     notices = Notices()
-    hours = axis["held_s"].to_numpy() / 3600
-    passed, pumped = (
-        sum(np.nansum(column_of(f, "flow_m3_s") * hours) for f in each.values()) for each in (logged, pumps)
-    )
+    passed, pumped = water(logged), water(pumps)
     if pumped < _LEAST_PUMPED_SHARE * passed:
         message = _(
             "{share:.0%} of the water passed with the pumps stopped, and is not counted. "
@@ -107,15 +107,21 @@ def _doubt_alignment(axis: pd.DataFrame, logged: Frames, pumps: Frames) -> Notic
             share=1 - pumped / passed,
         )
         notices.warn("flow_without_power", message)
+    return notices
+
+
+def _doubt_uneven_logs(hours: Array, logged: Frames) -> Notices:
+    notices = Notices()
     covered = {name: frame["covered"].notna().to_numpy() for name, frame in logged.items() if name is not None}
+    pumps_logged = np.sum(list(covered.values()), axis=0)
     for name, own in covered.items():
-        if (np.sum(list(covered.values()), axis=0)[own] > 1).any() and hours[
-            ~own
-        ].sum() > _MOST_UNLOGGED_SHARE * hours.sum():
+        is_beside_another = (pumps_logged[own] > 1).any()
+        unlogged_h = hours[~own].sum()
+        if is_beside_another and unlogged_h > _MOST_UNLOGGED_SHARE * hours.sum():
             message = _(
                 "{name} is not logged for {hours:,.0f} h in which other pumps are, and counts as stopped then.",
                 name=name,
-                hours=hours[~own].sum(),
+                hours=unlogged_h,
             )
             notices.warn("logs_uneven", message)
     return notices
@@ -129,11 +135,13 @@ def _add_up(pumps: Frames, logged: Frames, key: str) -> tuple[Values, Values]:
     common = pumps[None][key].to_numpy() if None in pumps else np.nan
     if not named:
         return common, ~np.isnan(common)
-    some = ~np.isnan(values).all(axis=0)
+    is_unknown = np.isnan(values)
+    is_any_known = ~is_unknown.all(axis=0)
     shares_a_meter = None in logged and not all({"flow_m3_s", "power_kw"} <= set(logged[name]) for name in named)
-    whole = some & ~(np.isnan(values) & (np.array(present) | shares_a_meter)).any(axis=0)
-    total = np.where(some, np.nansum(values, axis=0), np.nan)
-    return np.where(whole, total, first_known(common + 0 * np.nan_to_num(total), total)), whole | ~np.isnan(common)
+    is_expected = np.array(present) | shares_a_meter  # otherwise a pump with no row counts as stopped
+    is_whole = is_any_known & ~(is_unknown & is_expected).any(axis=0)
+    total = np.where(is_any_known, np.nansum(values, axis=0), np.nan)
+    return np.where(is_whole, total, first_known(common, total)), is_whole | ~np.isnan(common)
 
 
 def _share_gauges(logged: Frames) -> Frames:
@@ -236,7 +244,9 @@ def align_logs(spec: Spec, logs: Sequence[Log]) -> Noted[AlignedLogs]:
     for name, frame in logged.items():
         off_below_kw = next(log.source.off_below_kw for log in logs if log.pump == name)
         pumps[name] = notices.take(_one_pump(spec, pump_named(spec, name), frame, off_below_kw))
-    notices.add(_doubt_alignment(axis, logged, pumps))
+    hours = axis["held_s"].to_numpy() / 3600
+    notices.add(_doubt_the_clocks(hours, logged, pumps))
+    notices.add(_doubt_uneven_logs(hours, logged))
     aligned = notices.take(_whole_station(spec, axis, pumps, logged))
     if all(log.means_only for log in logs):
         aligned = _with_running_shares(spec, aligned, logged)

@@ -59,11 +59,14 @@ def combined_curve(spec: Spec, pumps: list[Running], points: int = 60) -> tuple[
     each = [np.linspace(0, pump.runout, 4 * points) for pump in pumps]
     if len(pumps) == 1:
         return pumps[0].count * each[0], pumps[0].head(each[0])
-    falling = [np.maximum.accumulate(pump.head(flows)[::-1]) for pump, flows in zip(pumps, each, strict=True)]
-    heads = np.linspace(max(h[-1] for h in falling), 0, points)
-    return sum(
-        p.count * np.interp(heads, h, q[::-1], right=0) for p, h, q in zip(pumps, falling, each, strict=True)
-    ), heads
+    # From each pump's run-out back to its shut-off, the head never falls: on a humped curve, that is the stable side.
+    stable = [np.maximum.accumulate(pump.head(flows)[::-1]) for pump, flows in zip(pumps, each, strict=True)]
+    heads = np.linspace(max(own_heads[-1] for own_heads in stable), 0, points)
+    total = sum(
+        pump.count * np.interp(heads, own_heads, own_flows[::-1], right=0)
+        for pump, own_heads, own_flows in zip(pumps, stable, each, strict=True)
+    )
+    return total, heads
 
 
 def wire_kw(
@@ -83,9 +86,11 @@ def wire_kw(
         nameplate = pump.motor_efficiency_pct / 100 if pump.motor_efficiency_pct else motors.ir3_efficiency(rated)
         full = motors.aged_efficiency(nameplate, pump.motor_age_years, pump.rewinds)
         power = power / (full * motors.part_load_factor(rated, load))
+    is_drive_in_the_curve = curve.wire_to_water and pump.control == "drive"
+    if drive == is_drive_in_the_curve:
+        return power
     own = pump.drive_efficiency_pct / 100 if pump.drive_efficiency_pct else motors.drive_efficiency(rated, load)
-    held = curve.wire_to_water and pump.control == "drive"
-    return power / own ** (drive - held)
+    return power / own if drive else power * own
 
 
 def _pump_point(spec: Spec, pump: Pump, run: Running, flow_m3_s: float, head_m: float) -> PumpPoint:

@@ -36,12 +36,21 @@ def first_known(*options: Values) -> Array:
 
 
 def source_levels(logs: Sequence[Log]) -> tuple[Array, Array]:
-    """Every logged level of the source, after its time. They are in order, with one for each time."""
+    """The times at which the source's level was logged, in order, and the level at each."""
     frames = [log.frame for log in logs if "suction_level_m" in log.frame]
     time_s, level_m = (np.concatenate([[], *(each[key] for each in frames)]) for key in ("start_s", "suction_level_m"))
     is_read = ~np.isnan(level_m)
     times_s, firsts = np.unique(time_s[is_read], return_index=True)
     return times_s, level_m[is_read][firsts]
+
+
+def _stopped_up_to(key: str, values: Array, pump: Pump, off_below_kw: float | None) -> float:
+    """The highest reading of a stopped pump."""
+    if key != "power_kw":
+        return OFF_SHARE * usual_high(values)
+    if off_below_kw is not None:
+        return off_below_kw
+    return max(OFF_SHARE * usual_high(values), _STANDBY_SHARE * (pump.rated_power_kw or 0))
 
 
 def is_on(frame: pd.DataFrame, pump: Pump, off_below_kw: float | None) -> Array:
@@ -50,11 +59,7 @@ def is_on(frame: pd.DataFrame, pump: Pump, off_below_kw: float | None) -> Array:
     for key in ("power_kw", "current_a", "status", "frequency_hz", "speed_rpm", "speed_pct", "flow_m3_s"):
         if key in frame:
             values = frame[key].to_numpy()
-            limit = OFF_SHARE * usual_high(values)
-            if key == "power_kw":
-                limit = (
-                    max(limit, _STANDBY_SHARE * (pump.rated_power_kw or 0)) if off_below_kw is None else off_below_kw
-                )
+            limit = _stopped_up_to(key, values, pump, off_below_kw)
             states.append(np.where(np.isnan(values), np.nan, values > limit))
     return first_known(*states) if states else column_of(frame, "on")
 

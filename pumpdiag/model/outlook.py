@@ -22,6 +22,7 @@ from pumpdiag.model.station_model import StationModel, YearDemand
 BUSIEST_DAY = 1.2  # over the mean day: the usual K1 of Brazilian design
 _BUSIEST_OVER_ITS_MONTH = 1.1  # this project's judgement
 _BANDS = 8  # of a direct feed's flow
+_SEASONS = (1 / 6, 1 / 2, 5 / 6)  # quantiles of the months' demand, each of which stands for a third of the year
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,8 @@ def _flow_bands(pattern: tuple[float, ...], seasons: tuple[float, ...], peak: Wi
     The last is the highest flow, which has no hours of its own.
     """
     day = _day(pattern, peak)
-    flows, hours, in_peak = (
-        np.ravel(each) for each in np.broadcast_arrays(np.outer(seasons, day.demand), day.hours / 12, day.peak)
-    )
+    by_month_and_span = np.broadcast_arrays(np.outer(seasons, day.demand), day.hours / 12, day.peak)
+    flows, hours, in_peak = map(np.ravel, by_month_and_span)
     bands = np.array_split([at for at in np.argsort(flows) if flows[at] > 0], _BANDS)
     rows = [(np.average(flows[at], weights=hours[at]), hours[at].sum(), hours[at] @ in_peak[at]) for at in bands]
     means, times, peak_times = np.array([*rows, (flows.max(), 0, 0)]).T
@@ -70,11 +70,14 @@ def _flow_bands(pattern: tuple[float, ...], seasons: tuple[float, ...], peak: Wi
 def _windows(pattern: tuple[float, ...], peak: Window, bans: tuple[Window, ...]) -> tuple[Array, Array]:
     """For each length of time in which the pumps may run, the most of a day's demand that can fall in it."""
     day = _day(pattern, peak, bans)
-    demand, allowed = (
-        np.r_[0, np.cumsum(np.tile(each, 2))] for each in (day.demand * day.hours / 24, day.hours * ~day.banned)
-    )
     starts, lengths = np.ogrid[: len(day.hours), 1 : len(day.hours) + 1]
-    drawn, hours = (np.ravel(each[starts + lengths] - each[starts]) for each in (demand, allowed))
+
+    def in_each_window(by_span: Array) -> Array:
+        so_far = np.r_[0, np.cumsum(np.tile(by_span, 2))]  # two days, since a window may pass midnight
+        return np.ravel(so_far[starts + lengths] - so_far[starts])
+
+    drawn = in_each_window(day.demand * day.hours / 24)
+    hours = in_each_window(day.hours * ~day.banned)
     most = pd.Series(drawn).groupby(hours.round(6)).max()
     most = most[most.index > 0]
     return most.to_numpy(), most.index.to_numpy()
@@ -98,14 +101,19 @@ def _peak_share_of_a_tank(model: StationModel, inflow_m3_h: Array) -> Values:
     day, store = _day(model.demand.pattern, model.supply.peak, model.tank.no_pumping), model.tank
     if model.control != "level_rule":
         return 0 * inflow_m3_h + ratio(day.hours @ (day.peak & ~day.banned), day.hours @ ~day.banned)
-    back = np.argmax(day.peak & ~np.roll(day.peak, 1)) - 1 - np.arange((~day.peak).sum())  # from the peak's start
-    drawn, allowed = np.cumsum((day.demand * day.hours / 24)[back]), np.cumsum((day.hours * ~day.banned)[back])
-    room, pumped = (1 - tank.TOP_UP_BAND / 2) * store.useful_m3 - store.reserve_m3, 0
-    for season in np.quantile(model.demand.seasons, [1 / 6, 1 / 2, 5 / 6]):
+    peak_start = np.argmax(day.peak & ~np.roll(day.peak, 1))
+    backwards = peak_start - 1 - np.arange((~day.peak).sum())  # the off-peak spans, from the last before the peak
+    share_drawn = np.cumsum((day.demand * day.hours / 24)[backwards])
+    hours_allowed = np.cumsum((day.hours * ~day.banned)[backwards])
+    room_m3 = (1 - tank.TOP_UP_BAND / 2) * store.useful_m3 - store.reserve_m3
+    pumped = 0
+    for season in np.quantile(model.demand.seasons, _SEASONS):
         daily = season * model.demand.daily_m3
-        unfilled = np.maximum((daily * drawn - inflow_m3_h * allowed).max(axis=-1, keepdims=True), 0)
-        short = np.maximum(daily * (1 - drawn[-1]) + unfilled - room, daily - inflow_m3_h * allowed[-1])
-        pumped = pumped + np.clip(short, 0, inflow_m3_h * (day.hours @ day.peak)) / 3
+        unfilled = np.maximum((daily * share_drawn - inflow_m3_h * hours_allowed).max(axis=-1, keepdims=True), 0)
+        for_want_of_storage = daily * (1 - share_drawn[-1]) + unfilled - room_m3
+        for_want_of_time = daily - inflow_m3_h * hours_allowed[-1]
+        short = np.maximum(for_want_of_storage, for_want_of_time)
+        pumped = pumped + np.clip(short, 0, inflow_m3_h * (day.hours @ day.peak)) / len(_SEASONS)
     return pumped / model.demand.daily_m3
 
 
@@ -124,20 +132,22 @@ def _on_a_tank(model: StationModel) -> tuple[list[_Work], Array]:
     """Its work, and its capacity: that of the weakest of the lineups with most pumps."""
     groups = [model.group(lineup.counts) for lineup in model.lineups]
     flows = [np.atleast_2d(group.flow_against(model.system.head)) for group in groups]
-    inflow = np.maximum(
-        3600 * sum(lineup.share * flow for lineup, flow in zip(model.lineups, flows, strict=True)), 1e-9
-    )
-    hours, peak_share = model.demand.daily_m3 / inflow, _peak_share_of_a_tank(model, inflow)
+    mean_flow = sum(lineup.share * flow for lineup, flow in zip(model.lineups, flows, strict=True))
+    inflow_m3_h = np.maximum(3600 * mean_flow, 1e-9)
+    hours, peak_share = model.demand.daily_m3 / inflow_m3_h, _peak_share_of_a_tank(model, inflow_m3_h)
     works = [
         _Work(
-            group, group.at_flow(flow), lineup.share * hours, lineup.share * hours * peak_share, lineup.share > RARELY
+            group=group,
+            duty=group.at_flow(flow),
+            hours=lineup.share * hours,
+            peak_hours=lineup.share * hours * peak_share,
+            counts_as_running=lineup.share > RARELY,
         )
         for lineup, group, flow in zip(model.lineups, groups, flows, strict=True)
     ]
-    most = max(sum(lineup.counts) for lineup in model.lineups)
-    return works, reduce(
-        np.minimum, (flow for lineup, flow in zip(model.lineups, flows, strict=True) if sum(lineup.counts) == most)
-    )
+    most_pumps = max(sum(lineup.counts) for lineup in model.lineups)
+    fullest = [flow for lineup, flow in zip(model.lineups, flows, strict=True) if sum(lineup.counts) == most_pumps]
+    return works, reduce(np.minimum, fullest)
 
 
 def _on_a_direct_feed(model: StationModel) -> tuple[list[_Work], Array]:

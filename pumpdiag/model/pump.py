@@ -15,9 +15,8 @@ from pumpdiag.equations.water import Array, Numbers, Values, hydraulic_kw
 PREFERRED_REGION = (0.7, 1.2)  # of the best-efficiency flow (HI 9.6.3)
 _POWER_FROM_EFFICIENCY = (0.25, 1.4)  # of that flow. Outside it, a small error in efficiency is a large one in power
 _TABLE_POINTS = 240
-_LOADS = np.array(
-    [0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 100]
-)  # of a motor or a drive, for their tables
+# The loads of a motor or a drive at which its efficiency is tabulated, over its rating.
+_LOADS = np.array([0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 100])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,8 @@ class CurveTable:
         best, runout = curve.best_flow(), curve.runout()
         flows = np.linspace(0, runout, _TABLE_POINTS)
         low, high = (share * best for share in _POWER_FROM_EFFICIENCY)
-        trusted = np.clip(flows, low, min(max(high, curve.flows[-1]), (best + 2 * runout) / 3))
+        short_of_runout = (best + 2 * runout) / 3
+        trusted = np.clip(flows, low, min(max(high, curve.flows[-1]), short_of_runout))
         power = hydraulic_kw(trusted, curve.rated_head(trusted), weight_n_m3) / curve.efficiency(trusted)
         heads = curve.rated_head(flows)
         power = np.maximum(power, np.maximum(hydraulic_kw(flows, heads, weight_n_m3), LEAST_EFFICIENCY * power.max()))

@@ -80,11 +80,11 @@ class PumpGroup:
 
     def _head_if_alike(self, flow_m3_s: Values) -> Values:
         """The group's head where its pumps are in series, or all of one kind."""
-        each, total = flow_m3_s, sum(self.counts)
+        total = sum(self.counts)
         running = [(pump, count, speed) for pump, count, speed in self._each() if np.any(count)]
         if self.in_series:
-            return sum(count * pump.head(each, speed) for pump, count, speed in running)
-        return sum(count / total * pump.head(each / total, speed) for pump, count, speed in running)
+            return sum(count * pump.head(flow_m3_s, speed) for pump, count, speed in running)
+        return sum(count / total * pump.head(flow_m3_s / total, speed) for pump, count, speed in running)
 
     def flow_against(self, system: Curve) -> Values:
         """The flow at which the group meets a system curve; zero where it cannot reach it."""

@@ -45,7 +45,7 @@ MOST_BILL_GAP = 0.05  # between a real bill and the rebuilt one: this project's 
 
 @dataclass(frozen=True)
 class SupplyAccount:
-    """The station's tariff applied to its meter: the one place where energy becomes money."""
+    """The recorded months with their prices, from which any change is billed."""
 
     metered: Metered
     rates: Rates
@@ -79,11 +79,10 @@ class SupplyAccount:
         """With the same modality, if that supply has it, or else with its cheapest."""
         choices = self.supplies[supply]
         other = replace(self, rates=choices.get(self.rates.modality, next(iter(choices.values()))), choices=choices)
-        return (
-            other
-            if self.rates.modality in choices
-            else replace(other, rates=other.cheapest(filled(self.metered.whole))[0])
-        )
+        if self.rates.modality in choices:
+            return other
+        rates, _contract = other.cheapest(filled(self.metered.whole))
+        return replace(other, rates=rates)
 
     def after(self, change: Change) -> Usage:
         """The months as they would be. Other loads on the meter stay as they are."""
@@ -113,15 +112,15 @@ class SupplyAccount:
         """The present contract, unless the change renews it. With none on record, the best one."""
         if change.supply:
             return self.under(change.supply).terms_after(replace(change, supply=None))
-        if not change.new_contract and (
-            self.metered.contract.kw is not None or self.rates.modality not in billing.DEMAND_MODALITIES
-        ):
+        lacks_a_contract = self.metered.contract.kw is None and self.rates.modality in billing.DEMAND_MODALITIES
+        if not (change.new_contract or lacks_a_contract):
             return self.rates, self.metered.contract
         likely = only_the_likeliest(change)
         usage = self.after(likely)
-        rates, contract = (
-            self.cheapest(usage) if change.new_contract else (self.rates, billing.best_contract(usage, self.rates))
-        )
+        if change.new_contract:
+            rates, contract = self.cheapest(usage)
+        else:
+            rates, contract = self.rates, billing.best_contract(usage, self.rates)
         follows = change.power / likely.power  # a contract is signed once the new demand is known
         return rates, Contract(**{name: kw if kw is None else kw * follows for name, kw in vars(contract).items()})
 

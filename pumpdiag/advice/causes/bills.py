@@ -26,6 +26,10 @@ def _is_by_the_tariff(account: SupplyAccount | None) -> bool:
     return account is not None and account.rates.modality != "mean"
 
 
+def _charges_for_reactive(account: SupplyAccount) -> bool:
+    return bool(account.rates.reactive_per_kwh or np.any(account.rates.reactive_per_kw))
+
+
 def _peak_pumping(metered: Metered, account: SupplyAccount | None, is_from_bills: bool) -> Iterator[Cause]:
     """A bill that shows the peak's energy is under a tariff that charges more for it, whatever prices are given."""
     share = peak_energy_share(metered)
@@ -77,11 +81,7 @@ def _low_power_factor(metered: Metered, account: SupplyAccount | None, is_group_
     if not share >= _LEAST_REACTIVE_SHARE or not is_group_a:
         return
     money = None
-    if (
-        account
-        and _is_by_the_tariff(account)
-        and (account.rates.reactive_per_kwh or np.any(account.rates.reactive_per_kw))
-    ):
+    if account and _is_by_the_tariff(account) and _charges_for_reactive(account):
         money = account.yearly_cost() - account.yearly_cost(Change(ends_reactive=True))
     factor = first_positive(
         weighted_mean(metered.power_factor, usage.kwh), billing.REFERENCE_POWER_FACTOR / (1 + share)

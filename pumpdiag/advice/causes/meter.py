@@ -40,8 +40,10 @@ def meter_causes(fitted: Fitted) -> list[Cause]:
 
 def meters_disagree(fitted: Fitted) -> Iterator[Cause]:
     """Two records of one head and one power are of one flow, whatever their meters say."""
+    if fitted.model.feeds_directly:
+        return
     whole = [each for each in (*fitted.draft.points, *fitted.draft.totals) if each.flow_m3_s * each.power_kw > 0]
-    for first, second in combinations(whole, 2) if not fitted.model.feeds_directly else ():
+    for first, second in combinations(whole, 2):
         others = np.nanmax(np.abs([first.head_m / second.head_m - 1, first.power_kw / second.power_kw - 1]))
         is_comparable = (
             first.source != second.source and first.counts == second.counts and first.head_m * second.head_m > 0

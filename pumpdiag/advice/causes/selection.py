@@ -27,15 +27,16 @@ _FAST_M_S = 1.5  # well over the economic velocity of a pumped main
 _LARGE_SHARE, _SOME_SHARE = 1 / 3, 0.1  # of the head that a wider main would spare
 
 
-def _outside_share(model: StationModel, year: Year, number: int) -> float:
-    """Of one pump's energy: what it uses outside the preferred region."""
+def _is_mostly_outside(model: StationModel, year: Year, number: int) -> bool:
+    """Whether a pump uses over half its energy outside the preferred region."""
     pump, stints = model.pumps[number], year.days.stints
 
     def outside(stint: Stint) -> Values:
         duty = stint.duty
         return power_of(stint, number) * ~np.asarray(is_preferred(pump, duty.flows_m3_s[number], duty.speeds[number]))
 
-    return float(ratio(over_the_year(stints, outside), over_the_year(stints, partial(power_of, pump=number))))
+    share = ratio(over_the_year(stints, outside), over_the_year(stints, partial(power_of, pump=number)))
+    return bool(share > 1 / 2)
 
 
 def _lost_off_the_best_point(pump: PumpModel, year: Year, number: int) -> float:
@@ -53,15 +54,11 @@ def _lost_off_the_best_point(pump: PumpModel, year: Year, number: int) -> float:
 def _off_its_best_point(fitted: Fitted, number: int, today: Today, is_fouled: bool) -> Iterator[Cause]:
     model, year, pump = fitted.model, fitted.year, fitted.model.pumps[number]
     point = usual_point_of(year, number)
-    if (
-        point is None
-        or is_preferred(pump, point.flow_m3_s, point.speed)
-        or not _outside_share(model, year, number) > 1 / 2
-    ):
+    if point is None or is_preferred(pump, point.flow_m3_s, point.speed) or not _is_mostly_outside(model, year, number):
         return
     lost = _lost_off_the_best_point(pump, year, number)
     clean = replace(model, system=replace(model.system, friction_factor=1.0))
-    if lost < LEAST_LOSS or (is_fouled and not _outside_share(clean, clean.simulate(), number) > 1 / 2):
+    if lost < LEAST_LOSS or (is_fouled and not _is_mostly_outside(clean, clean.simulate(), number)):
         return
     share = point.flow_m3_s / pump.best_flow(point.speed)
     is_clear = not PREFERRED_REGION[0] - _WELL_OUTSIDE < share < PREFERRED_REGION[1] + _WELL_OUTSIDE
@@ -91,10 +88,10 @@ def narrow_main(survey: Survey, fitted: Fitted, today: Today, named: Sequence[Ca
         return
     flow, length_km = mean_flow_m3_s(year), line_length(main) / 1000
     loss = float(np.minimum(system.friction_factor, 1) * system.main(flow))
-    head = sum(year.balance_kwh[part] for part in ("valve", "pipes", "lift")) / hydraulic_kwh(
-        year.volume_m3, 1, survey.spec.specific_weight_n_m3
-    )
-    share, velocity = (loss - indicators.GOOD_UNIT_LOSS_M_KM * length_km) / head, float(line_velocity(main, flow))
+    into_the_water_kwh = sum(year.balance_kwh[part] for part in ("valve", "pipes", "lift"))
+    head = into_the_water_kwh / hydraulic_kwh(year.volume_m3, 1, survey.spec.specific_weight_n_m3)
+    share = (loss - indicators.GOOD_UNIT_LOSS_M_KM * length_km) / head
+    velocity = float(line_velocity(main, flow))
     is_large = share >= _LARGE_SHARE or (share >= _SOME_SHARE and velocity >= _FAST_M_S)
     if indicators.unit_loss_class(loss / length_km) != "unsatisfactory" or not is_large:
         return

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from pumpdiag.model.year import Year, over_the_year, power_of
 from pumpdiag.studies.condition.lineups import lineup_names
 
 _LEAST_DIFFERENCE = 0.05  # between two pumps' kWh for each m³, whatever the instruments: this project's judgement
+_MOST_RIVALS = 2  # that are tried in a pump's place, since each takes a simulated year
 
 
 def in_place_of(model: StationModel, worse: int, better: int, installed: int) -> StationModel:
@@ -66,9 +66,8 @@ def _compared(fitted: Fitted, worse: int, better: int, least_gap: float) -> Bett
     if any(lineup.counts[worse] and lineup.counts[better] for lineup in model.usual_lineups):
         gap = 1 - _own_kwh_m3(year, better) / theirs
     else:  # they may have run at different flows, so compare them on the same work
-        gap = (
-            share_saved(year, other) * year.energy_kwh / over_the_year(year.days.stints, partial(power_of, pump=worse))
-        )
+        saved_kwh = share_saved(year, other) * year.energy_kwh
+        gap = saved_kwh / over_the_year(year.days.stints, partial(power_of, pump=worse))
     if not gap >= least_gap or other.unserved_m3 > year.unserved_m3 + 1:
         return None
     is_logged = {machines[worse].name, machines[better].name} <= fitted.draft.told_apart
@@ -90,11 +89,14 @@ def _comparable(fitted: Fitted) -> list[int]:
 def better_pumps(fitted: Fitted, station: Station) -> list[BetterPump]:
     """For each pump that runs, another that would do its work with clearly less, if there is one."""
     comparable = sorted(_comparable(fitted), key=partial(_own_kwh_m3, fitted.year))
+    least_gap = _least_gap(station)
     found: list[BetterPump] = []
     for worse in comparable:
         if np.isfinite(_own_kwh_m3(fitted.year, worse)):
-            rivals = [each for each in comparable if each != worse][:2]
-            found += islice(filter(None, (_compared(fitted, worse, each, _least_gap(station)) for each in rivals)), 1)
+            for rival in [each for each in comparable if each != worse][:_MOST_RIVALS]:
+                if better := _compared(fitted, worse, rival, least_gap):
+                    found.append(better)
+                    break
     return found
 
 

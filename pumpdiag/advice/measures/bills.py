@@ -18,6 +18,7 @@ from pumpdiag.advice.today import Today
 from pumpdiag.equations import billing
 from pumpdiag.equations.billing import Contract, Rates
 from pumpdiag.equations.statistics import step_change
+from pumpdiag.equations.water import Values
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.language import _
 from pumpdiag.model.meter import LEAST_POWER_FACTOR, filled
@@ -35,6 +36,13 @@ _LEAST_CONTRACT_MONTHS = 6
 _LASTING_MONTHS = 2  # of overrun at the record's end, which show that demand has risen
 
 
+def _start_of_the_last_overrun(demand_kw: Values, contract_kw: Values) -> int:
+    """The first of the months of overrun with which the record ends. It is 0 unless they are enough to last."""
+    within = np.flatnonzero(demand_kw <= billing.OVERRUN_TOLERANCE * contract_kw)
+    has_lasted = len(within) and within[-1] < len(demand_kw) - _LASTING_MONTHS
+    return int(within[-1]) + 1 if has_lasted else 0
+
+
 def _holds_lately(account: SupplyAccount) -> bool:
     """Whether the cheapest contract also saves in the months since demand or the contract last changed."""
     metered, usage = account.metered, filled(account.metered.whole)
@@ -42,11 +50,8 @@ def _holds_lately(account: SupplyAccount) -> bool:
     if metered.contract.kw is None or best.kw is None:
         return True
     demand = np.maximum(usage.offpeak_kw, usage.peak_kw)
-    within = np.flatnonzero(usage.offpeak_kw <= billing.OVERRUN_TOLERANCE * best.kw)
-    rise = (
-        within[-1] + 1 if len(within) and within[-1] < len(demand) - _LASTING_MONTHS else 0
-    )  # it ends in months of overrun
-    since = max(step_change(demand) or 0, rise, *(np.flatnonzero(np.diff(metered.contract.kw)) + 1))
+    contract_changes = np.flatnonzero(np.diff(metered.contract.kw)) + 1
+    since = max(step_change(demand) or 0, _start_of_the_last_overrun(usage.offpeak_kw, best.kw), *contract_changes)
     saved = billing.monthly_totals(usage, account.rates, metered.contract) - billing.monthly_totals(usage, rates, best)
     return bool(saved[since:].mean() >= _LEAST_RECENT_SHARE * saved.mean())
 

@@ -237,9 +237,9 @@ def drive(context: Context, model: StationModel) -> Offer | None:
 
 def drive_speeds(context: Context, model: StationModel) -> Offer | None:
     """A lower speed, or a lower pressure, for the drive that is there."""
-    if not all(pump.driver.has_drive for pump in model.pumps) or (
-        model.feeds_directly and not context.has_cause("excess_pressure")
-    ):
+    if not all(pump.driver.has_drive for pump in model.pumps):
+        return None
+    if model.feeds_directly and not context.has_cause("excess_pressure"):
         return None
     found = _slowed(context, model, is_new=False)
     if found is None:

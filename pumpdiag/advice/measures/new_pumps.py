@@ -31,6 +31,9 @@ _RIGHT_SIZES = np.r_[np.arange(1, 0.59, -0.025), 0.55, 0.5, 1.1, 1.25]
 _BEST_POINTS = np.array([1, 1.1, 1.2, 1.35, 1.5, 0.9])  # over a direct feed's mean flow
 _FURTHEST_RIGHT = 1.25  # of the best flow, in the busiest hour
 _LIKE_TODAYS = 0.03  # a right size this near today's duty is the like-for-like set
+_LEAST_HEAD_M = 0.1  # a pump cannot be sized for no head
+_LEAST_RELATIVE_HEAD = 0.1  # of the head at the best point, likewise
+_SURE_HEAD = 0.99  # the share of the samples whose busiest hour a direct feed's new pumps must serve
 
 
 @cache
@@ -42,11 +45,9 @@ def _unit_table(weight_n_m3: float) -> CurveTable:
 def _usual_count(model: StationModel) -> int:
     """On a direct feed the sets are staged as today. A tank's are sized for the number that usually run."""
     counts = [sum(lineup.counts) for lineup in model.usual_lineups]
-    return (
-        max(counts)
-        if model.feeds_directly
-        else round(np.average(counts, weights=[each.share for each in model.usual_lineups]))
-    )
+    if model.feeds_directly:
+        return max(counts)
+    return round(np.average(counts, weights=[each.share for each in model.usual_lineups]))
 
 
 def with_new_sets(
@@ -101,7 +102,9 @@ def _ordered_for(context: Context, model: StationModel, share: Values) -> Statio
     """With sets ordered for this share of the flow that was measured, at the head that the model expects."""
     spec, system, count = context.spec, only_the_likeliest(model.system), _usual_count(model)
     todays_flow = likeliest(context.now.flow_m3_s)
-    today, ordered = ((flow, np.maximum(system.head(flow), 0.1)) for flow in (todays_flow, share * todays_flow))
+    today, ordered = (
+        (flow, np.maximum(system.head(flow), _LEAST_HEAD_M)) for flow in (todays_flow, share * todays_flow)
+    )
     target_pct, efficiency = given_target_pct(spec), None
     if target_pct is not None:  # it is for today's flow, and a smaller pump is less efficient
         now, then = (attainable_efficiency(spec, *duty_of_one(spec, *duty, count)) for duty in (today, ordered))
@@ -112,7 +115,8 @@ def _ordered_for(context: Context, model: StationModel, share: Values) -> Statio
 def _like_for_like(context: Context, model: StationModel) -> Offer:
     """Its figures are for today's true flow. Where there is little to spare, the order allows for the meter's error."""
     count, flow = _usual_count(model), context.now.flow_m3_s
-    offer = _offer(context, with_new_sets(context, model, flow, np.maximum(model.system.head(flow), 0.1), count), count)
+    head = np.maximum(model.system.head(flow), _LEAST_HEAD_M)
+    offer = _offer(context, with_new_sets(context, model, flow, head, count), count)
     ordered = outlook_of(_ordered_for(context, model, _SAME_OR_MORE[:, None, None]))
     is_short = context.limits.broken(ordered, has_new_motors=True)["unserved"]
     share = _SAME_OR_MORE[-1 if is_short.all() else np.argmin(is_short)]
@@ -143,7 +147,8 @@ def _for_a_direct_feed(context: Context, model: StationModel, *, keeps_the_head:
 
     def sized(share: Values) -> StationModel:
         best = np.maximum(share * mean, likeliest(highest) / _FURTHEST_RIGHT)
-        head = np.quantile(needed / np.maximum(relative_head(highest / best), 0.1), 0.99, axis=-2, keepdims=True)
+        at_the_best_point = needed / np.maximum(relative_head(highest / best), _LEAST_RELATIVE_HEAD)
+        head = np.quantile(at_the_best_point, _SURE_HEAD, axis=-2, keepdims=True)
         return with_new_sets(context, model, best, head if np.ndim(share) else likeliest(head), count)
 
     share = context.best_of(_BEST_POINTS, sized, has_new_motors=True)
@@ -166,9 +171,10 @@ def right_sized_pump(context: Context, model: StationModel) -> Offer | None:
         offer = _for_a_direct_feed(context, model, keeps_the_head=False)
     else:
         offer = _of_the_cheapest_flow(context, unthrottled(context, model))
-    if offer is None or float(offer.settings["head_m"]) > (1 - _LIKE_TODAYS) * likeliest(
-        outlook_of(only_the_likeliest(model)).head_m
-    ):
+    if offer is None:
+        return None
+    todays_head = likeliest(outlook_of(only_the_likeliest(model)).head_m)
+    if float(offer.settings["head_m"]) > (1 - _LIKE_TODAYS) * todays_head:
         return None
     return replace(offer, doubt=offer.doubt or doubt_of_less_head(context))
 
@@ -179,13 +185,12 @@ def baseline_pumps(context: Context, model: StationModel) -> Offer | None:
     if chosen is None or model.in_series:
         return None
     model, flow = unthrottled(context, model), chosen.design_flow_l_s / 1000
-    head = max(float(only_the_likeliest(model.system).head(flow)), 0.1)
+    head = max(float(only_the_likeliest(model.system).head(flow)), _LEAST_HEAD_M)
     attainable = attainable_efficiency(context.spec, flow / chosen.pumps, head)
     limit = (given_target_pct(context.spec) or 100 * attainable) / 100
     efficiency = min(chosen.pump_efficiency_pct * chosen.motor_efficiency_pct / 1e4, limit)
-    return _offer(
-        context, with_new_sets(context, model, flow, head, chosen.pumps, efficiency), chosen.pumps, chosen.pumps + 1
-    )
+    renewed = with_new_sets(context, model, flow, head, chosen.pumps, efficiency)
+    return _offer(context, renewed, chosen.pumps, installed=chosen.pumps + 1)
 
 
 def with_quoted_sets(context: Context) -> Context:

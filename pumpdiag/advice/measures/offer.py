@@ -95,25 +95,29 @@ class Context:
             peak_share = np.where(moved < 0, self.today.peak_share * kept, self.today.peak_share + moved)
         return Change(energy=after.kwh / self.now.kwh, power=after.kw / self.now.kw, peak_share=peak_share)
 
+    def _mean_costs(self, change: Change) -> Array:
+        """Of a year at each setting, over the samples. With no price, the energy stands for the cost."""
+        account = self.today.account
+        if account is None:
+            return np.mean(change.energy, axis=(-2, -1))
+        if account.metered.contract.kw is not None:
+            return account.yearly_cost(change).mean(axis=-1)
+        # The contract follows the demand, since the best one is too slow to find for every setting.
+        monthly = billing.monthly_totals(account.after(change), account.rates, Contract())
+        return (monthly @ account.metered.weights).mean(axis=-1)
+
     def best_of(
         self, values: Array, build: Callable[[Values], StationModel], *, has_new_motors: bool = False
     ) -> float | None:
         """The safe setting that costs least. `values` begin with the one nearest to today's, which wins a tie."""
         after = outlook_of(build(values[:, None, None]))
         broken = self.limits.broken(after, has_new_motors=has_new_motors)
-        change, account = self.change_of(after), self.today.account
-        if account and account.metered.contract.kw is not None:
-            costs = account.yearly_cost(change).mean(axis=-1)
-        elif account:  # the contract follows the demand, and the best one is too slow to find for every setting
-            costs = (
-                billing.monthly_totals(account.after(change), account.rates, Contract()) @ account.metered.weights
-            ).mean(axis=-1)
-        else:
-            costs = np.mean(change.energy, axis=(-2, -1))
-        costs = np.where(np.any(np.broadcast_arrays(*broken.values()), axis=0), np.inf, costs)
-        return (
-            float(values[np.argmax(costs <= costs.min() * (1 + _WORTH_A_CHANGE))]) if np.isfinite(costs).any() else None
-        )
+        is_unsafe = np.any(np.broadcast_arrays(*broken.values()), axis=0)
+        costs = np.where(is_unsafe, np.inf, self._mean_costs(self.change_of(after)))
+        if not np.isfinite(costs).any():
+            return None
+        is_cheap_enough = costs <= costs.min() * (1 + _WORTH_A_CHANGE)
+        return float(values[np.argmax(is_cheap_enough)])
 
     def sets_like_todays(self, count: int | None = None) -> Price:
         """New pump sets of today's size: all that are installed, or so many."""

@@ -57,7 +57,8 @@ def _best_interval_years(context: Context, cost: float) -> float:
         if nan(each.wear_trend_pct_year) > nan(each.wear_trend_margin_pct_year)
     ]
     wear = max((nan(each.wear_trend_pct_year) / 100 for each in trends), default=context.terms.wear)
-    growth = wear * context.today.price_per_kwh * nan(context.today.kwh_year) / 144
+    monthly_cost = context.today.price_per_kwh * nan(context.today.kwh_year) / 12
+    growth = wear / 12 * monthly_cost
     months = finance.overhaul_interval_months(cost, growth)
     return float(np.clip(months / 12, *_INTERVAL_RANGE_YEARS)) if months > 0 else _USUAL_INTERVAL_YEARS
 

@@ -23,9 +23,8 @@ _LEAST_PEAK_SHARE = 0.002  # of the energy
 def peak_storage_m3(model: StationModel) -> float:
     """What the busiest day draws in the peak."""
     day = tank.Day.cut(model.demand.pattern, model.supply.peak)
-    return (
-        likeliest(model.demand.daily_m3) * busiest_day(model.demand) * float((day.demand * day.hours) @ day.peak) / 24
-    )
+    busiest_m3 = likeliest(model.demand.daily_m3) * busiest_day(model.demand)
+    return busiest_m3 * float((day.demand * day.hours) @ day.peak) / 24
 
 
 def level_rule(context: Context, model: StationModel) -> Offer | None:
@@ -38,9 +37,8 @@ def level_rule(context: Context, model: StationModel) -> Offer | None:
         return None
     ruled, storage = replace(model, control="level_rule"), peak_storage_m3(model)
     if context.limits.broken(outlook_of(ruled), has_new_motors=False)["unserved"]:
-        ruled = replace(
-            ruled, tank=replace(ruled.tank, reserve_m3=np.maximum(ruled.tank.reserve_m3, ruled.tank.start_below_m3))
-        )
+        reserve_m3 = np.maximum(ruled.tank.reserve_m3, ruled.tank.start_below_m3)
+        ruled = replace(ruled, tank=replace(ruled.tank, reserve_m3=reserve_m3))
     settings: dict[str, Setting] = {"storage_m3": round(storage)}
     if context.spec.reservoir:
         settings["start_below_m3"], note = round(likeliest(ruled.tank.reserve_m3)), ""
@@ -55,15 +53,16 @@ def level_rule(context: Context, model: StationModel) -> Offer | None:
     return Offer(model=ruled, price=price, settings=settings, note=note, doubt=doubt)
 
 
+def _rests_through_the_peak(model: StationModel) -> bool:
+    return likeliest(outlook_of(only_the_likeliest(model)).peak_share) < _LEAST_PEAK_SHARE
+
+
 def larger_reservoir(context: Context, model: StationModel) -> Offer | None:
     given = context.spec.reservoir
     rule = level_rule(context, replace(model, control="float_switch")) if given else None
     if given is None or rule is None or rule.model is None:
         return None
-    if (
-        not given.larger_volume_m3
-        and likeliest(outlook_of(only_the_likeliest(rule.model)).peak_share) < _LEAST_PEAK_SHARE
-    ):
+    if not given.larger_volume_m3 and _rests_through_the_peak(rule.model):
         return None
     volume = given.larger_volume_m3 or LARGER_SHARE * given.useful_volume_m3
     return replace(

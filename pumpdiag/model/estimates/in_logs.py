@@ -75,9 +75,8 @@ def _power_from_amps(spec: Spec, log: Log) -> Noted[Log]:
     volts = first_known(column_of(frame, "voltage_v"), given_volts)
     factor = first_known(column_of(frame, "power_factor"), nan(log.source.power_factor or duty.power_factor))
     if not np.isnan(volts + factor).all():
-        return Noted(
-            _with(log, *notices.take(amps.by_a_stated_factor(current, volts, factor, has_drive=has_drive))), notices
-        )
+        kw, estimate = notices.take(amps.by_a_stated_factor(current, volts, factor, has_drive=has_drive))
+        return Noted(_with(log, kw, estimate), notices)
     if reason := amps.why_not_from_amps(pump, has_drive=has_drive):
         return Noted(log, amps.no_power(reason).notices)
     runs, most = _on(spec, log) == 1, 1 if log.pump else Sets.of(spec).installed
@@ -183,11 +182,12 @@ def _by_the_curve(station: Station, log: Log) -> Noted[Log]:
         return Noted(log)
     power_errors = [each.error_pct for each in log.estimates if each.quantity == "energy"]
     is_an_echo = any(each.quantity == "energy" and not each.is_evidence for each in log.estimates)
+    power_kw = np.full(len(frame), np.nan) if is_an_echo else column_of(frame, "power_kw")
     readings = OnCurve(
         pumps=pumps,
         speeds=speed_of(frame, pumps[0][0])[on == 1],
         head_m=measured_head(frame, spec).value[on == 1],
-        power_kw=column_of(frame, "none" if is_an_echo else "power_kw")[on == 1],
+        power_kw=power_kw[on == 1],
         power_error_pct=max([READING_ERROR_PCT, *power_errors]),
     )
     found = notices.take(flow_on_curve(spec, readings))

@@ -90,9 +90,11 @@ def flow_on_curve(spec: Spec, readings: OnCurve) -> Noted[tuple[Array, Estimate]
     """By the head or by the power, whichever tells it better."""
     pump, run = readings.pumps[0]
     can_use_power = len(readings.pumps) == 1 and run.curve.rated_efficiency is not None
-    signals = ["head"] * bool((readings.head_m > 0).any()) + ["power"] * (
-        can_use_power and bool((readings.power_kw > 0).any())
-    )
+    signals = []
+    if (readings.head_m > 0).any():
+        signals.append("head")
+    if can_use_power and (readings.power_kw > 0).any():
+        signals.append("power")
     if not signals:
         return Noted(None)
     if pump.control == "drive" and not states_a_speed(pump) and np.isnan(readings.speeds).all():

@@ -95,8 +95,9 @@ def _with_flows(strokes: pd.DataFrame) -> pd.DataFrame:
 def _error_pct(pumped: pd.DataFrame) -> float:
     """Twice the standard error of the cycles' mean, beside the errors that all of them share."""
     scatter = (pumped["read"] / pumped.groupby("lineup")["read"].transform("median")).dropna()
-    spread = (scatter.quantile(0.84) - scatter.quantile(0.16)) / 2
-    return float(np.hypot(_METHOD_ERROR_PCT, 200 * spread / len(scatter) ** 0.5))
+    deviation = (scatter.quantile(0.84) - scatter.quantile(0.16)) / 2  # each lies one deviation from the median
+    standard_error_pct = 100 * deviation / len(scatter) ** 0.5
+    return float(np.hypot(_METHOD_ERROR_PCT, 2 * standard_error_pct))
 
 
 def _has_cycles(pumped: pd.DataFrame) -> bool:

@@ -54,11 +54,9 @@ def _hours_a_day(survey: Survey) -> float:
     spec, months, aligned = survey.spec, survey.station.monthly, survey.recent.aligned
     duty, year = spec.duty or Duty(), spec.yearly or Yearly()
     by_months = (months["hours"] / months["days"]).median() if months is not None else np.nan
-    by_log = (
-        24 * weighted_mean(aligned.total["on"], aligned.total["hours"])
-        if aligned and not aligned.means_only
-        else np.nan
-    )
+    by_log = np.nan
+    if aligned and not aligned.means_only:
+        by_log = 24 * weighted_mean(aligned.total["on"], aligned.total["hours"])
     return first_positive(
         by_months, by_log, nan(duty.hours_per_day), nan(duty.hours_per_year) / 365, nan(year.hours) / 365
     )
@@ -95,9 +93,8 @@ def feeds_directly(survey: Survey, steady: SteadyRows | None) -> tuple[bool, boo
     if hours < _NEVER_STOPS_H or (np.isnan(hours) and must_rest):
         return False, True
     flows = monthly_flows(survey.station.monthly)
-    flow_varies = abs(by_flow / 24 - 1) > _ANOTHER_FLOW or (
-        len(flows) > 2 and flows.std() > _SEASONAL_FLOW * flows.mean()
-    )
+    is_seasonal = len(flows) > 2 and flows.std() > _SEASONAL_FLOW * flows.mean()
+    flow_varies = abs(by_flow / 24 - 1) > _ANOTHER_FLOW or is_seasonal
     never_stops = hours >= _NEVER_STOPS_H or by_flow > 24
     if never_stops and (spec.demand.pattern or flow_varies):
         return True, True
@@ -219,7 +216,8 @@ def _wet_well_as_a_tank(survey: Survey, flow_m3_s: float) -> Tank:
     start_m, stop_m = (nan(levels.start_level_m), nan(levels.stop_level_m)) if levels else (np.nan, np.nan)
     area_m2, overflow_m = (given.area_m2, nan(given.overflow_level_m)) if given else (np.nan, np.nan)
     stated_m3 = survey.spec.reservoir.useful_volume_m3 if survey.spec.reservoir else np.nan
-    band_m3 = first_positive(area_m2 * (start_m - stop_m), stated_m3, flow_m3_s * _ASSUMED_CYCLE_S / 4)
+    assumed_m3 = flow_m3_s * _ASSUMED_CYCLE_S / 4  # a cycle is shortest when the inflow is half the pump's flow
+    band_m3 = first_positive(area_m2 * (start_m - stop_m), stated_m3, assumed_m3)
     above_m3 = first_positive(area_m2 * (overflow_m - start_m), 1e-3 * band_m3)
     return Tank(useful_m3=band_m3 + above_m3, start_below_m3=above_m3, reserve_m3=above_m3)
 
@@ -244,13 +242,13 @@ def supply_of(tariff: Tariff, metered: Metered | None) -> Supply:
     choices = rates_of(tariff).value
     rates = choices.get(chosen_modality(tariff, choices) or "")
     year = pd.period_range("2001-01", periods=12, freq="M")
-    flags, contract, factor = (
-        flag_prices(tariff, year),
-        contract_of(tariff, pd.DataFrame(index=year[:1])),
-        tariff.power_factor,
-    )
+    flags = flag_prices(tariff, year)
     if metered:
-        contract, factor = metered.contract, known(weighted_mean(metered.power_factor, filled(metered.whole).kwh))
+        contract = metered.contract
+        factor = known(weighted_mean(metered.power_factor, filled(metered.whole).kwh))
+    else:
+        contract = contract_of(tariff, pd.DataFrame(index=year[:1]))
+        factor = tariff.power_factor
     price = mean_price(tariff, metered) if metered else tariff.mean_price_per_kwh
     if rates is None and price:
         rates, flags = Rates(modality="mean", offpeak_per_kwh=price), 0 * flags

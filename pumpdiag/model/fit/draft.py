@@ -182,6 +182,7 @@ def draft_of(
     pumps = [draft_pump(spec, machines, at, points, (flow, head), peak) for at in range(len(machines))]
     if len(turns) > 1 and steady is None:
         notices.assume("pump_tests", _("The tested pumps take turns, in equal shares unless the totals show others."))
+    recorded_speeds = [speed for point in points for speed in point.speeds if speed > 0]
     model = StationModel(
         name=station.name,
         pumps=tuple(pumps),
@@ -191,9 +192,7 @@ def draft_of(
         control=control_in_use(spec, is_direct, peak_meter),
         tank=tank_in_use(survey, year, flow),
         setpoint=Setpoint(full_flow_m3_s=peak),
-        least_speed=min(
-            [spec.drive.min_speed_pct / 100, *(speed for each in points for speed in each.speeds if speed > 0)]
-        ),
+        least_speed=min([spec.drive.min_speed_pct / 100, *recorded_speeds]),
         demand=year,
         supply=supply_of(spec.tariff, metered),
         sources=sources,

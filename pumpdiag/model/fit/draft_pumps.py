@@ -40,18 +40,21 @@ class _Anchor:
     wire_efficiency: float  # NaN where no power was measured
 
 
+def _mean_by_time(values: Sequence[float], points: Sequence[Observation]) -> float:
+    """Each point has an hour added to its logged time, so that a reading counts too."""
+    return weighted_mean(values, [point.hours + 1 for point in points])
+
+
 def _anchor(
     spec: Spec, at: int, points: Sequence[Observation], usual: tuple[float, float], peak_m3_s: float
 ) -> _Anchor:
     """`peak_m3_s` is a direct feed's highest demand. A drive of unknown speed is taken to run in full then."""
     own = [point for point in points if point.counts[at]] or list(points)
     in_series = spec.arrangement == "series"
-    count = first_positive(
-        weighted_mean([sum(point.counts) for point in own], [point.hours + 1 for point in own]), Sets.of(spec).count
-    )
+    count = first_positive(_mean_by_time([sum(point.counts) for point in own], own), Sets.of(spec).count)
     flow, head = first_positive(mean_of(own, "flow_m3_s"), usual[0]), first_positive(mean_of(own, "head_m"), usual[1])
     kwh_m3 = first_positive(mean_of(own, "specific_energy"), mean_of(own, "power_kw") / flow / 3600)
-    speed = weighted_mean([point.speeds[at] for point in own], [point.hours + 1 for point in own])
+    speed = _mean_by_time([point.speeds[at] for point in own], own)
     efficiency = hydraulic_kwh(1, head, spec.specific_weight_n_m3) / kwh_m3
     if np.isnan(speed):
         speed, flow = 1.0, max(flow, peak_m3_s)
@@ -88,9 +91,8 @@ def _pump(spec: Spec, machine: Machine, anchor: _Anchor, speed: float) -> PumpMo
     driver = _driver(given, water_kw / USUAL_EFFICIENCY)
     if curve and curve.rated_efficiency:
         table = CurveTable.of(curve, weight)
-        driver = _driver(
-            given, float(np.interp(PREFERRED_REGION[1] * table.best_flow_m3_s, table.flows_m3_s, table.shaft_kw))
-        )
+        highest_flow = PREFERRED_REGION[1] * table.best_flow_m3_s
+        driver = _driver(given, float(np.interp(highest_flow, table.flows_m3_s, table.shaft_kw)))
         if curve.wire_to_water:
             table = replace(table, shaft_kw=driver.shaft_kw(table.shaft_kw))
     else:
@@ -125,11 +127,10 @@ def draft_pump(
 ) -> PumpModel:
     """`usual` is the station's usual flow and head."""
     own = [point for point in points if point.counts[at]]
-    measured = weighted_mean([point.speeds[at] for point in own], [point.hours + 1 for point in own])
+    measured = _mean_by_time([point.speeds[at] for point in own], own)
     speed = first_positive(measured, machines[at].stated_speed, 1.0)
     anchor = _anchor(spec, at, points, usual, peak_m3_s)
     if machines[at].curve is None and machines[at].given.control != "drive":
-        anchor = _at_the_best_point(
-            anchor, peak_m3_s / speed / (1 if spec.arrangement == "series" else Sets.of(spec).count)
-        )
+        in_parallel = 1 if spec.arrangement == "series" else Sets.of(spec).count
+        anchor = _at_the_best_point(anchor, peak_m3_s / speed / in_parallel)
     return _pump(spec, machines[at], anchor, speed)

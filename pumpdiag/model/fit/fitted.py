@@ -106,25 +106,26 @@ def _is_explained(best: Explanation) -> bool:
     return bool(chdtrc(max(best.measurements, 1), best.chi_square) > _UNEXPLAINED)
 
 
+def _misfit_of(station: Station, draft: Draft, check: LevelCheck | None) -> Misfit:
+    errors = reading_errors(station.spec, stated_estimates(station), draft.estimates).value
+    return Misfit(draft, leeway_of(station, draft), errors, check)
+
+
 def _fit_draft(station: Station, draft: Draft, check: LevelCheck | None) -> Fitted:
     model, faults, is_explained = draft.model, frozenset[str](), True
-    leeway, misfit = leeway_of(station, draft), None
+    misfit = None
     ranked: tuple[Explanation, ...] = ()
     chances: dict[str, float] = {}
     models_if: dict[str, StationModel] = {}
     if draft.points:
-        errors = reading_errors(station.spec, stated_estimates(station), draft.estimates).value
-        misfit, testable = (
-            Misfit(draft, leeway, errors, check),
-            testable_faults(draft, check is not None),
-        )
+        misfit = _misfit_of(station, draft, check)
+        testable = testable_faults(draft, has_level_check=check is not None)
         ranked = explanations(misfit, testable)
         is_explained = _is_explained(ranked[0])
         if not is_explained:  # a fault that explains nothing must not rescale the year
-            ranked, testable = (
-                explanations(misfit, [each for each in testable if each in (WRONG_CURVE, WRONG_PIPES)]),
-                [],
-            )
+            mistakes_in_the_file = [each for each in testable if each in (WRONG_CURVE, WRONG_PIPES)]
+            ranked = explanations(misfit, mistakes_in_the_file)
+            testable = []
         model_of = cache(partial(model_with, misfit, has_tank=_has_a_tank(station.spec)))
         model, faults = model_of(ranked[0]), ranked[0].faults
         for fault in testable:
@@ -141,22 +142,22 @@ def _fit_draft(station: Station, draft: Draft, check: LevelCheck | None) -> Fitt
         models_if=models_if,
         observed=tuple(map(draft.shows, range(len(draft.machines)))),
         is_explained=is_explained,
-        leeway=leeway,
+        leeway=leeway_of(station, draft),
         misfit=misfit,
         explanations=ranked,
     )
 
 
-def _with_controls(survey: Survey) -> Survey:
-    station = with_logged_controls(survey.recent.station, survey.recent.aligned)
+def _with_station(survey: Survey, station: Station) -> Survey:
     return replace(survey, station=station, recent=replace(survey.recent, station=station))
 
 
+def _with_controls(survey: Survey) -> Survey:
+    return _with_station(survey, with_logged_controls(survey.recent.station, survey.recent.aligned))
+
+
 def _without_the_tests(survey: Survey, demand: DemandCurve | None, metered: Metered | None) -> Noted[Fitted | None]:
-    station = survey.station.varied(pump_tests=[])
-    found = fit_station(
-        replace(survey, station=station, recent=replace(survey.recent, station=station)), demand, metered
-    )
+    found = fit_station(_with_station(survey, survey.station.varied(pump_tests=[])), demand, metered)
     message = _(
         "The pump tests do not agree with the pumps' curve or with the other records. The model leaves them out."
     )
@@ -196,7 +197,6 @@ def refit(earlier: Fitted, survey: Survey, demand: DemandCurve | None, metered: 
         return None
     model = draft.model
     if draft.points and earlier.misfit and len(draft.machines) == len(earlier.draft.machines):
-        errors = reading_errors(station.spec, stated_estimates(station), draft.estimates).value
-        misfit = Misfit(draft, leeway_of(station, draft), errors, earlier.misfit.level_check)
+        misfit = _misfit_of(station, draft, earlier.misfit.level_check)
         model = model_with(misfit, earlier.explanations[0], has_tank=_has_a_tank(station.spec))
     return replace(model, sources=earlier.model.sources)

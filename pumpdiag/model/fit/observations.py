@@ -227,11 +227,13 @@ def with_totals(
     want of a whole one.
     """
     notices, points = Notices(), list(finer)
-    is_mixed = len({each.counts for each in finer}) > 1
-    for each in () if is_mixed else totals:
+    if len({each.counts for each in finer}) > 1:
+        return Noted(points)
+    for each in totals:
         gap = gap_from(each, points)
         has_a_whole_point = any(other.flow_m3_s * other.head_m * other.power_kw > 0 for other in points)
-        if gap <= _SAME_POINT if is_one_point else not has_a_whole_point:
+        may_join = gap <= _SAME_POINT if is_one_point else not has_a_whole_point
+        if may_join:
             points.append(replace(each, counts=finer[0].counts) if finer and finer[0].is_whole_station else each)
         elif is_one_point and gap > _WORTH_A_WARNING:
             message = _(

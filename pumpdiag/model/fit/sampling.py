@@ -43,16 +43,19 @@ class Sampled:
 
 def _draw(misfit: Misfit, explanation: Explanation, count: int) -> dict[str, Array]:
     """From Laplace's approximation, each draw then moved back to where the model misses the records as it should."""
-    names, centre, slopes = (
-        list(explanation.unknowns),
-        np.array(list(explanation.unknowns.values())),
-        explanation.slopes,
-    )
+    names, slopes = list(explanation.unknowns), explanation.slopes
+    centre = np.array(list(explanation.unknowns.values()))
     precision, of_records = slopes.T @ slopes, slopes[: -len(names)]
-    normal = generator(" ".join(sorted(explanation.faults))).normal(size=((count + 1) // 2, len(names)))
-    steps = np.linalg.solve(np.linalg.cholesky(precision).T, np.r_[normal, -normal][:count].T).T
     residuals = partial(residuals_at, misfit, explanation.faults, names)
-    wanted, trials = residuals(centre[None]) + steps @ of_records.T, centre + steps
+
+    # Draws come in opposite pairs, so that their mean is the centre.
+    half = generator(" ".join(sorted(explanation.faults))).normal(size=((count + 1) // 2, len(names)))
+    normal = np.r_[half, -half][:count]
+    steps = np.linalg.solve(np.linalg.cholesky(precision).T, normal.T).T
+    trials = centre + steps
+
+    # The model is not linear. One Gauss-Newton step brings a trial nearer to the residuals of a linear one.
+    wanted = residuals(centre[None]) + steps @ of_records.T
     missed = residuals(trials) - wanted
     moved = trials - np.linalg.solve(precision, of_records.T @ missed.T).T
     is_nearer = ((residuals(moved) - wanted) ** 2).sum(axis=1) < (missed**2).sum(axis=1)
@@ -123,15 +126,18 @@ def _with_unseen_meter_faults(fitted: Fitted, misfit: Misfit, share_of_new: floa
 
 def unseen_meter_factors(share_of_new: Array) -> Array:
     """Samples of what the flow meter reads over the truth, for many stations that have no efficiency curve."""
-    faults, sizes = (METER_LOW, METER_HIGH), _ABOUT_THE_LIKELIEST[:, None]
+
+    def weight(fault: str) -> Array:
+        factors = meter_factor({fault}, {fault: _ABOUT_THE_LIKELIEST[:, None]})
+        return ODDS[fault] * (np.mean(plausibility(share_of_new / factors), axis=0) + _LEAST_PLAUSIBLE)
+
+    # The three weights lie end to end, and each sample takes the state on which its place falls.
+    low, high = weight(METER_LOW), weight(METER_HIGH)
     sound = plausibility(share_of_new) + _LEAST_PLAUSIBLE
-    low, high = (
-        ODDS[each]
-        * (np.mean(plausibility(share_of_new / meter_factor({each}, {each: sizes})), axis=0) + _LEAST_PLAUSIBLE)
-        for each in faults
-    )
-    place, size = between("meter", 0, 0.5, 1) * (low + sound + high), np.log(around_one("meter's fault", 1))
-    factors = np.select([place < low, place > low + sound], [meter_factor({each}, {each: size}) for each in faults], 1)
+    place = between("meter", 0, 0.5, 1) * (low + sound + high)
+    size = np.log(around_one("meter's fault", 1))
+    if_low, if_high = (meter_factor({fault}, {fault: size}) for fault in (METER_LOW, METER_HIGH))
+    factors = np.select([place < low, place > low + sound], [if_low, if_high], 1)
     return np.r_[np.ones_like(factors[:1]), factors[1:]]
 
 

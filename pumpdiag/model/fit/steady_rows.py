@@ -72,16 +72,15 @@ def _counts_by_the_curve(machine: Machine, curve: PumpCurve, total: pd.DataFrame
     flow, head, power = (total[key].to_numpy() for key in ("flow_m3_s", "head_m", "power_kw"))
     misfits = []
     for count in range(1, max(machine.installed, machine.duty) + 1):
-        own_speed = (
-            first_known(speed, speed_for(curve, flow / count, head, _MOST_SPEED)) if np.isnan(speed).any() else speed
-        )
+        own_speed = speed
+        if np.isnan(speed).any():
+            own_speed = first_known(speed, speed_for(curve, flow / count, head, _MOST_SPEED))
         expected = np.maximum(np.nan_to_num(curve.head(flow / count, own_speed)), 1e-3)
         drawn = hydraulic_kw(flow, expected, weight) / curve.efficiency(flow / count, own_speed) / _USUAL_MOTOR
         misfits.append(np.nansum(np.abs(np.log([drawn / power, expected / head])), axis=0))
     every = np.array(misfits)
-    return np.where(
-        every.min(axis=0) < _CLEARLY_BETTER * every[machine.duty - 1], every.argmin(axis=0) + 1, machine.duty
-    )
+    is_clear = every.min(axis=0) < _CLEARLY_BETTER * every[machine.duty - 1]
+    return np.where(is_clear, every.argmin(axis=0) + 1, machine.duty)
 
 
 def _counts_by_the_level(machine: Machine, total: pd.DataFrame) -> Array:

@@ -58,16 +58,13 @@ def as_in_the_totals(model: StationModel, totals: Observation) -> StationModel:
     The shares are tilted until their mean flow is the bills'; or, with no hours, their mean energy for each m³.
     """
     groups = [model.group(lineup.counts) for lineup in model.lineups]
-    flows = np.array([group.flow_against(model.system.head) for group in groups]) * model.flow_meter_factor
-    powers = np.array(
-        [
-            sum(group.wire_kw(group.at_flow(flow / model.flow_meter_factor)))
-            for group, flow in zip(groups, flows, strict=True)
-        ]
-    )
-    amounts, bases, wanted = (
-        (flows, 0 * flows + 1, totals.flow_m3_s) if totals.flow_m3_s > 0 else (powers, 3600 * flows, totals.kwh_m3)
-    )
+    true_flows = [group.flow_against(model.system.head) for group in groups]
+    flows = np.array(true_flows) * model.flow_meter_factor
+    if totals.flow_m3_s > 0:
+        amounts, bases, wanted = flows, np.ones_like(flows), totals.flow_m3_s
+    else:
+        powers = [sum(group.wire_kw(group.at_flow(flow))) for group, flow in zip(groups, true_flows, strict=True)]
+        amounts, bases, wanted = np.array(powers), 3600 * flows, totals.kwh_m3
     each = ratio(amounts, bases)
     if not (wanted > 0 and np.ptp(each) > _LEAST_CONTRAST * each.mean()):
         return model

@@ -40,9 +40,14 @@ def _worth(record: PumpingRecord) -> tuple[bool, ...]:
     return metered and has_head, metered, is_read, has_energy, has_head
 
 
+def _estimated_in(station: Station, record: PumpingRecord) -> frozenset[str]:
+    """What the record itself estimates, with what the station file says was not measured."""
+    return record.estimated | set(station.spec.accuracy.estimated) | _marked(station, record.source)
+
+
 def _gauged(station: Station, records: list[PumpingRecord]) -> Reading | None:
     for record in records:
-        estimated = record.estimated | set(station.spec.accuracy.estimated) | _marked(station, record.source)
+        estimated = _estimated_in(station, record)
         if record.flow_m3_s > 0 and record.head_m > 0 and "head" not in estimated and not record.is_flow_from_the_curve:
             return Reading(flow_m3_s=record.flow_m3_s, head_m=record.head_m, power_kw=record.power_kw)
     return None
@@ -70,7 +75,7 @@ def best_record(
         notices.warnings = [each for each in notices.warnings if each.code != "short_log"]
         message = _("The log is short, so it gives the efficiency, and the other records give the year's use.")
         notices.warn("short_log", message)
-    estimated = best.estimated | set(station.spec.accuracy.estimated) | _marked(station, best.source)
+    estimated = _estimated_in(station, best)
     every = [best, *(record for record, _notices in found)]
     valve_m = next((record.valve_m for record in every if record.valve_m is not None), None)
     return Noted(replace(best, estimated=estimated, valve_m=valve_m, gauged=_gauged(station, every)), notices)

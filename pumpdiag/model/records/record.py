@@ -90,9 +90,10 @@ class PumpingRecord:
     @property
     def year_kwh(self) -> float | None:
         """What a measure can work on. A month with no volume is left out of the efficiency, and so of this."""
-        return self.a_year(
-            self.energy_kwh and self.energy_kwh - self.standby_kwh - self.idle_kwh * (self.source == "monthly")
-        )
+        if not self.energy_kwh:
+            return self.a_year(self.energy_kwh)
+        idle_kwh = self.idle_kwh if self.source == "monthly" else 0
+        return self.a_year(self.energy_kwh - self.standby_kwh - idle_kwh)
 
 
 def pump_energy(station: Station) -> pd.Series:
