@@ -175,14 +175,14 @@ def diagnose(
     language.set_language(lang.value)
     found = sources.find(paths)
     results = sources.diagnose_all(found, _parsed(overrides))
-    single = (
-        len(found) == 1 and found[0].alone and (not found[0].is_table or (len(results) == 1 and "error" in results[0]))
-    )
+    is_a_list = len(found) > 1 or not found[0].alone
+    is_unread = len(results) == 1 and "error" in results[0]
+    is_a_list |= found[0].is_table and not is_unread
     if not as_json:
         for each in results:
             if "error" not in each:
                 show(*console.results_text(each))
-    elif not single:
+    elif is_a_list:
         print("[\n" + ",\n".join(json.dumps(each, allow_nan=False) for each in results) + "\n]")
     elif "error" not in results[0]:
         print(json.dumps(results[0], allow_nan=False, indent=1))
@@ -260,9 +260,8 @@ def lab(
         try:
             raise typer.Exit(server.wait())
         except KeyboardInterrupt:
-            if (
-                os.name == "nt"
-            ):  # JupyterLab got the Ctrl-C too, and there `terminate` would not let it stop its kernels
+            # JupyterLab got the Ctrl-C too. On Windows, `terminate` would not let it stop its kernels.
+            if os.name == "nt":
                 with suppress(subprocess.TimeoutExpired):
                     server.wait(_LAB_SHUTDOWN_S)
             raise

@@ -97,7 +97,8 @@ def run_on_cluster(address: str, jobs: Sequence[Job]) -> Iterator[Done]:
                 return
             try:
                 with client.as_current():
-                    wait(list(sent), timeout=5, return_when="FIRST_COMPLETED") if sent else None
+                    if sent:
+                        wait(list(sent), timeout=5, return_when="FIRST_COMPLETED")
             except TimeoutError:
                 continue
             for future in [each for each in sent if each.done()]:

@@ -147,7 +147,8 @@ class Kernel:
                 if run_sync(manager.is_alive)():
                     client.execute(_FORGET, silent=True, store_history=False)
                 client.stop_channels()
-                client.context.destroy(linger=200) if client.context is not manager.context else None
+                if client.context is not manager.context:
+                    client.context.destroy(linger=200)
 
     def kill(self, *, for_good: bool = True) -> None:
         self._retired |= for_good

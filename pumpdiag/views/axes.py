@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 from matplotlib.axes import Axes
 
 from pumpdiag.diagnosis.results import Diagnosis
-from pumpdiag.inputs.errors import InputError, advice
+from pumpdiag.inputs.errors import InputError, not_known
 from pumpdiag.language import _
 from pumpdiag.model.station_model import StationModel
 from pumpdiag.views.chart import Chart, draw_in_the_users_style, draw_note
-from pumpdiag.views.labels import shown
+from pumpdiag.views.labels import what_it_needs
 
 Drawing = TypeVar("Drawing", bound=Callable[..., Axes])
 _PARAMETERS = {
@@ -89,11 +89,7 @@ def of_result(
     if chart and kinds:
         note = _(" (synthetic inputs)") if "synthetic" in kinds else _(" (some inputs assumed)")
         chart = replace(chart, title=chart.title.rstrip(".") + note)
-    needs = [
-        _("{study}: needs {needs}.", study=shown("study", study), needs=each.needs)
-        for each in result.skipped
-        if each.study == study
-    ]
+    needs = [what_it_needs(study, each.needs) for each in result.skipped if each.study == study]
     return drawn(chart, ax, " ".join([_("{name} lacks the records for this figure.", name=result.station), *needs]))
 
 
@@ -103,7 +99,7 @@ def picked(charts: Mapping[Any, Chart], name: str | None, also: Collection[str] 
     if name is None:
         return next(iter(charts.values()), None)
     if known and name not in known:
-        raise InputError(_('"{value}" is not known. {advice}', value=name, advice=advice(str(name), known)))
+        raise InputError(not_known(name, known))
     return charts.get(name)
 
 

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from pumpdiag.views.chart import LONGEST_LABEL, LONGEST_NAME, Chart, draw, draw_series, shortened, wrapped
+from pumpdiag.views.chart import LONGEST_LABEL, Chart, draw, draw_series, row_name, shortened, widest_line, wrapped
 
 WIDTH_IN = 7.2
 _STYLED = (
@@ -35,7 +35,7 @@ _STYLE: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key.s
 
 
 class Canvas:
-    """Margins are worked out from the text, which is several times quicker than a layout engine."""
+    """Margins are worked out from the text, in inches. That is several times quicker than a layout engine."""
 
     def __init__(self, chart: Chart, dpi: int = 130) -> None:
         title = wrapped(chart.title, 80)
@@ -43,9 +43,10 @@ class Canvas:
         self.columns = int(np.clip(92 // (max(map(len, labels), default=0) + 8), 1, 5))
         top = 0.2 + 0.19 * (title.count("\n") + 1)
         bottom = 0.36 + 0.2 * bool(chart.xlabel) + 0.21 * -(-len(labels) // self.columns) + 0.08 * bool(labels)
-        names = [shortened(name, LONGEST_NAME) for name in chart.ynames]
-        left = 0.25 + 0.077 * max(map(len, names)) if names else 0.98
-        height = top + bottom + (max(0.3 * len(names), 1.1) if names else 2.35)
+        names = chart.ynames
+        row_height = 0.36 if any("\n" in row_name(name) for name in names) else 0.3
+        left = 0.25 + 0.077 * widest_line(names) if names else 0.98
+        height = top + bottom + (max(row_height * len(names), 1.1) if names else 2.35)
         right = 0.75 if any(each.kind == "surface" for each in chart.series) else 0.3
         with mpl.rc_context(_STYLE):
             self.figure = Figure((WIDTH_IN, height), dpi)

@@ -22,7 +22,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY, BLACK = COLOURS = (
 MOST_POINTS = 2000
 _BRIGHT = 7  # of the colours: those before grey and black
 _AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name or an "R$" is no formula
-LONGEST_NAME, LONGEST_LABEL = 34, 48
+_NAME_LINE, LONGEST_LABEL = 34, 48  # letters
 _ROOM_FOR_A_LABEL = 0.1  # over bars, as a share of their height
 _LETTER_WIDTH = 0.52  # of the font's size, on average
 
@@ -61,6 +61,16 @@ class Chart:
 def shortened(text: str, most: int) -> str:
     text = "".join(c if c.isprintable() or c == "\N{NO-BREAK SPACE}" else " " for c in text)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def row_name(name: str) -> str:
+    """On one line or two, so that names which begin alike can be told apart."""
+    return textwrap.fill(shortened(name, 2 * _NAME_LINE), _NAME_LINE, max_lines=2, placeholder="…")
+
+
+def widest_line(names: Sequence[str]) -> int:
+    """In letters, of these names of rows."""
+    return max((len(line) for name in names for line in row_name(name).splitlines()), default=0)
 
 
 def wrapped(text: str, letters_across: int) -> str:
@@ -134,7 +144,7 @@ def draw(ax: Axes, chart: Chart, letters_across: int) -> list[Any]:
         every = -(-len(chart.xnames) * (max(map(len, chart.xnames)) + 2) // letters_across)
         ax.set_xticks(range(0, len(chart.xnames), every), chart.xnames[::every], **_AS_TEXT)
     if chart.ynames:
-        ax.set_yticks(range(len(chart.ynames)), [shortened(name, LONGEST_NAME) for name in chart.ynames], **_AS_TEXT)
+        ax.set_yticks(range(len(chart.ynames)), list(map(row_name, chart.ynames)), **_AS_TEXT)
         ax.set_ylim(len(chart.ynames) - 0.5, -0.5)
     return handles
 
@@ -164,7 +174,7 @@ def draw_in_the_users_style(ax: Axes, chart: Chart) -> None:
     """Fonts, frame, grid and sizes stay as matplotlib's settings have them."""
     chart = _in_the_users_colours(ax, chart)
     handles = draw(ax, chart, _letters_across(ax, mpl.rcParams["xtick.labelsize"]))
-    across = _letters_across(ax, mpl.rcParams["axes.titlesize"]) - max(map(len, chart.ynames), default=0) // 2
+    across = _letters_across(ax, mpl.rcParams["axes.titlesize"]) - widest_line(chart.ynames) // 2
     ax.set_title(wrapped(chart.title, max(across, 20)), **_AS_TEXT)
     for handle, label in zip(handles, chart.labels, strict=True):
         handle.set_label(shortened(label, LONGEST_LABEL))

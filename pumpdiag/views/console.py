@@ -6,7 +6,7 @@ from typing import Any
 
 from pumpdiag.inputs.tables.account import Account
 from pumpdiag.language import UNKNOWN, _
-from pumpdiag.views.labels import shown, title
+from pumpdiag.views.labels import shown, title, what_it_needs
 from pumpdiag.views.orders import settings_text
 
 _ASSESSMENT = (
@@ -80,7 +80,7 @@ def _notices(results: dict[str, Any]) -> Iterator[str]:
         yield "  " + _("Assumed: {message} [{code}]", message=each["message"], code=each["code"])
     for each in results["skipped"]:
         if each["study"] in ("assessment", "efficiency", "yearly_savings", "billing"):
-            yield "  " + _("{study}: needs {needs}.", study=shown("study", each["study"]), needs=each["needs"])
+            yield "  " + what_it_needs(each["study"], each["needs"])
 
 
 def results_text(results: dict[str, Any]) -> Iterator[str]:

@@ -14,6 +14,12 @@ from pumpdiag.views.labels import shown, title, word
 from pumpdiag.views.page import Page
 
 _SCALES = {"ferreira": "Ferreira (2021)", "ecam": "ECAM", "proeesa": "ProEESA"}
+_PERFECT_T = 1e4  # past it, the line passes through every point and t says nothing
+_FACTS = (
+    "period_days", "volume_m3", "energy_kwh", "pump_share_pct", "hours", "flow_l_s", "head_m", "power_kw",
+    "efficiency_pct", "efficiency_uncertainty_pct", "cen_class", "target_efficiency_pct", "attainable_efficiency_pct",
+    "specific_energy_kwh_m3", "cen", "head_variation_pct", "ph4_pct", "rc_pct",
+)  # fmt: skip
 
 
 def period_names(index: Any) -> list[str]:
@@ -59,6 +65,13 @@ def _regression_tests(a: Assessment, page: Page) -> None:
     def test(ok: bool) -> str:
         return _("passes") if ok else _("fails")
 
+    of_t = _(
+        "The slope's t is {slope:.2f} and {first}; the intercept's is {intercept:.2f} and {second}.",
+        slope=fit.t_slope,
+        first=test(fit.t_slope_ok),
+        intercept=fit.t_intercept,
+        second=test(fit.t_intercept_ok),
+    )
     page.text(
         _(
             "Each m³ adds {slope:.4f} kWh to a fixed {intercept:,.0f} kWh.",
@@ -67,61 +80,35 @@ def _regression_tests(a: Assessment, page: Page) -> None:
         ),
         _("R² is {r2:.3f} and {test}.", r2=fit.r2, test=test(fit.r2_ok)),
         _("CV is {cv:.1f} % and {test}.", cv=fit.cv_pct, test=test(fit.cv_ok)),
-        fit.t_slope
-        and fit.t_slope < 1e4
-        and _(  # type: ignore[arg-type]
-            "The slope's t is {slope:.2f} and {first}; the intercept's is {intercept:.2f} and {second}.",
-            slope=fit.t_slope,
-            first=test(fit.t_slope_ok),
-            intercept=fit.t_intercept,
-            second=test(fit.t_intercept_ok),
-        ),
+        of_t if fit.t_slope and fit.t_slope < _PERFECT_T else None,
     )
+
+
+def _remarks(a: Assessment, result: Diagnosis) -> dict[str, str]:
+    """Beside the facts, by key."""
+    affects = {"flow": ("volume_m3", "flow_l_s"), "head": ("head_m",), "energy": ("energy_kwh", "power_kw")}
+    remarks = {key: _("estimated") for name in a.estimated for key in (*affects[name], "efficiency_pct")}
+    remarks["cen_class"] = _("scale of {name}", name=_SCALES["ferreira" if a.is_a_borehole_set else a.scale])
+    remarks["attainable_efficiency_pct"] = _("estimated")
+    if given_target_pct(result.survey.spec) is not None:
+        remarks["target_efficiency_pct"] = _("from the station file")
+    elif a.style != "sewage":
+        remarks["target_efficiency_pct"] = "Lindau (2023)"
+    if not a.credible:
+        remarks["efficiency_pct"] = _("see the warnings")
+    return remarks
 
 
 def efficiency(result: Diagnosis) -> Page:
     page, a = Page(), result.assessment
     if a is None:
         return page
-    affects = {"flow": ("volume_m3", "flow_l_s"), "head": ("head_m",), "energy": ("energy_kwh", "power_kw")}
-    remarks = {key: _("estimated") for name in a.estimated for key in (*affects[name], "efficiency_pct")}
-    remarks["cen_class"] = _("scale of {name}", name=_SCALES["ferreira" if a.submersible else a.scale])
-    is_given = given_target_pct(result.survey.spec) is not None
-    remarks["target_efficiency_pct"] = (
-        _("from the station file") if is_given else "Lindau (2023)" if a.style != "sewage" else ""
-    )
-    remarks["attainable_efficiency_pct"] = _("estimated")
-    if not a.credible:
-        remarks["efficiency_pct"] = _("see the warnings")
-    keys = [
-        "period_days",
-        "volume_m3",
-        "energy_kwh",
-        "pump_share_pct",
-        "hours",
-        "flow_l_s",
-        "head_m",
-        "power_kw",
-        "efficiency_pct",
-    ]
-    keys += [
-        "efficiency_uncertainty_pct",
-        "cen_class",
-        "target_efficiency_pct",
-        "attainable_efficiency_pct",
-        "specific_energy_kwh_m3",
-        "cen",
-        "head_variation_pct",
-        "ph4_pct",
-        "rc_pct",
-    ]
-    page.facts(
-        a,
-        *keys,
-        *["data_stars"] * (a.efficiency_pct is not None),
-        *["idle_energy_kwh"] * bool(a.idle_energy_kwh),
-        remarks=remarks,
-    )
+    keys = list(_FACTS)
+    if a.efficiency_pct is not None and a.credible:  # records that cannot be true deserve no stars
+        keys.append("data_stars")
+    if a.idle_energy_kwh:
+        keys.append("idle_energy_kwh")
+    page.facts(a, *keys, remarks=_remarks(a, result))
     page.chart(months_chart(result))
     if a.regression and not a.regression.is_of_like_periods:
         _regression_tests(a, page.chart(regression_chart(result)))

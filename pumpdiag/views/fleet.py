@@ -8,10 +8,9 @@ import pandas as pd
 
 from pumpdiag.diagnosis.fleet import RECOVERABLE, Fleet
 from pumpdiag.equations import indicators
-from pumpdiag.language import UNKNOWN, _, money, number
-from pumpdiag.plain import known
+from pumpdiag.language import UNKNOWN, _, money
 from pumpdiag.views.chart import BLUE, GREEN, GREY, ORANGE, Chart, Series
-from pumpdiag.views.labels import in_a_sentence, interval, measure_name, rounded, shown, title, word
+from pumpdiag.views.labels import in_a_sentence, investment_cell, measure_name, rounded, saving_cell, shown, title, word
 from pumpdiag.views.page import Link, Page
 from pumpdiag.views.panel import Panel, slider
 
@@ -66,12 +65,6 @@ def verdict(fleet: Fleet) -> Page:
     )
 
 
-def _saving(row: dict[str, Any], what: str) -> str:
-    middle, low, high = (known(row[f"saving_{what}_year{end}"]) for end in ("", "_low", "_high"))
-    is_ranged = what == "money" or np.isnan(row["saving_money_year"])
-    return f"{number(rounded(middle) or None)}\n{interval(low, high) if is_ranged and middle else ''}".strip()
-
-
 def _efficiency(row: dict[str, Any]) -> str:
     if not row["efficiency_pct"] > 0:
         return UNKNOWN
@@ -92,19 +85,22 @@ def _first_step(row: dict[str, Any]) -> str:
     names = [measure_name(id) for id in row["measures"]]
     if row["advice"] != "adopt":
         names = [f"{name} ({word(row['advice'])})" for name in names]
-    first, *later = [shown("first_step", "field_test")] * (row["first_step"] == "field_test") + names or [UNKNOWN]
-    lines = [first, *([_("Then: {names}", names="; ".join(map(in_a_sentence, later)))] if later else [])]
-    return "\n".join(lines + [_("(assumed inputs)")] * row["inputs_assumed"])
+    if row["first_step"] == "field_test":
+        names.insert(0, shown("first_step", "field_test"))
+    lines = names[:1] or [UNKNOWN]
+    if len(names) > 1:
+        lines.append(_("Then: {names}", names="; ".join(map(in_a_sentence, names[1:]))))
+    if row["inputs_assumed"]:
+        lines.append(_("(assumed inputs)"))
+    return "\n".join(lines)
 
 
 def _in_money(row: dict[str, Any], fleet: Fleet, amount: str) -> str:
     return amount if amount == UNKNOWN or row["currency"] == fleet.currency else f"{row['currency']} {amount}"
 
 
-def _investment(row: dict[str, Any]) -> str:
-    if np.isnan(row["investment"]):
-        return UNKNOWN
-    return number(rounded(row["investment"])) + ("\n" + _("(assumed)")) * bool(row["investment_assumed"])
+def _investment(row: dict[str, Any], fleet: Fleet) -> str:
+    return _in_money(row, fleet, investment_cell(row["investment"], is_assumed=bool(row["investment_assumed"])))
 
 
 def ranking(fleet: Fleet) -> Page:
@@ -117,9 +113,9 @@ def ranking(fleet: Fleet) -> Page:
     }
     numbers = {
         title("efficiency_pct"): [_efficiency(row) for row in rows],
-        title("saving_kwh_year"): [_saving(row, "kwh") for row in rows],
-        title("saving_money_year", fleet.currency): [_in_money(row, fleet, _saving(row, "money")) for row in rows],
-        title("investment", fleet.currency): [_in_money(row, fleet, _investment(row)) for row in rows],
+        title("saving_kwh_year"): [saving_cell(row, "kwh") for row in rows],
+        title("saving_money_year", fleet.currency): [_in_money(row, fleet, saving_cell(row, "money")) for row in rows],
+        title("investment", fleet.currency): [_investment(row, fleet) for row in rows],
     }
     return page.columns(words | numbers, words=words, kind="table ranking")
 

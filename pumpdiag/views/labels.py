@@ -1,10 +1,12 @@
 """The words for the codes in results, and any value as a reader should see it."""
 
 import datetime as dt
+from collections.abc import Mapping
 from math import floor, log10
 from typing import Any
 
 from pumpdiag.language import N_, UNKNOWN, _, month, number
+from pumpdiag.plain import known
 from pumpdiag.views.fields import FIELDS
 
 WORDS = {
@@ -248,6 +250,23 @@ def rounded(value: float | None) -> float | None:
 
 def in_a_sentence(text: str) -> str:
     return text[0].lower() + text[1:]
+
+
+def saving_cell(saving: Mapping[str, Any], what: str) -> str:
+    """The yearly saving of `kwh` or of `money`. Its range is given once: with the money, or else with the energy."""
+    middle, low, high = (known(saving[f"saving_{what}_year{end}"]) for end in ("", "_low", "_high"))
+    is_ranged = middle and (what == "money" or not known(saving["saving_money_year"]))
+    return f"{number(rounded(middle) or None)}\n{interval(low, high) if is_ranged else ''}".strip()
+
+
+def investment_cell(investment: float | None, *, is_assumed: bool) -> str:
+    if known(investment) is None:
+        return UNKNOWN
+    return number(rounded(investment)) + ("\n" + _("(assumed)") if is_assumed else "")
+
+
+def what_it_needs(study: str, needs: str) -> str:
+    return _("{study}: needs {needs}.", study=shown("study", study), needs=needs)
 
 
 def interval(low: float | None, high: float | None) -> str:

@@ -6,7 +6,7 @@ from pumpdiag.advice.appraisal import Measure
 from pumpdiag.diagnosis.results import Diagnosis
 from pumpdiag.language import UNKNOWN, _, money, number
 from pumpdiag.views.chart import BLUE, GREY, Chart, Series
-from pumpdiag.views.labels import in_a_sentence, interval, measure_name, rounded, shown, title, word
+from pumpdiag.views.labels import in_a_sentence, investment_cell, measure_name, rounded, saving_cell, shown, title, word
 from pumpdiag.views.orders import settings_text
 from pumpdiag.views.page import Page
 from pumpdiag.views.steps import chance_said
@@ -49,23 +49,17 @@ def _with_advice(result: Diagnosis, words: Sequence[str]) -> list[Measure]:
     return sorted(found, key=lambda each: (words.index(each.advice), -(each.saving_money_year or 0), -each.saving_pct))
 
 
-def _saving(measure: Measure, what: str, *, with_range: bool) -> str:
-    middle, low, high = (getattr(measure, f"saving_{what}_year{end}") for end in ("", "_low", "_high"))
-    return f"{number(rounded(middle) or None)}\n{interval(low, high) if with_range and middle else ''}".strip()
-
-
 def _investment(measure: Measure) -> str:
     if measure.investment is None and measure.max_investment is not None:
         return _("worth up to {amount}", amount=number(rounded(measure.max_investment)))
-    return number(rounded(measure.investment)) + ("\n" + _("(assumed)")) * measure.investment_assumed
+    return investment_cell(measure.investment, is_assumed=measure.investment_assumed)
 
 
 def _common_columns(measures: list[Measure], currency: str) -> dict[str, list[str]]:
-    """The range is given once: with the money, or else with the energy."""
     return {
         _("Measure"): [f"{measure_name(each.id)}\n({word(each.advice)})" for each in measures],
-        title("saving_kwh_year"): [_saving(each, "kwh", with_range=not each.saving_money_year) for each in measures],
-        title("saving_money_year", currency): [_saving(each, "money", with_range=True) for each in measures],
+        title("saving_kwh_year"): [saving_cell(vars(each), "kwh") for each in measures],
+        title("saving_money_year", currency): [saving_cell(vars(each), "money") for each in measures],
         title("investment", currency): [_investment(each) for each in measures],
     }
 

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -13,6 +14,8 @@ from pumpdiag.views.chart import Chart
 
 FIGURE_WIDTH_PX = 720
 _SHORT_TABLE_LINES = 24  # a table of no more is never split between pages
+_NARROW_COLUMNS, _FEW_ROWS = 3, 8
+_QUANTITY = re.compile(r"\d[\d.,]* (?:%|kWh|kW|L/s|m³|m/s|mm|m|cv)(?![\w/])")
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,18 @@ def escaped(text: Any) -> str:
     return safe.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>").replace("\n", "<br>")
 
 
+def _prose(text: str) -> str:
+    """Escaped, and with no line to break between a number and its unit."""
+    return _QUANTITY.sub(r'<span style="white-space:nowrap">\g<0></span>', escaped(text))
+
+
 def _value(item: Any, key: str) -> Any:
     return item.get(key) if isinstance(item, dict) else getattr(item, key)
+
+
+def _known(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    """Without the columns that have nothing known in them."""
+    return {name: cells for name, cells in columns.items() if set(cells) - {UNKNOWN, ""}}
 
 
 def _figures(figures: Sequence[Figure], kind: str) -> str:
@@ -75,10 +88,10 @@ class Page:
         """One paragraph of those that are not empty. `kind` is `lead` or `note`."""
         joined = " ".join(filter(None, sentences))
         opening = f'<p class="{kind}">' if kind else "<p>"
-        return self._add(f"{opening}{escaped(joined)}</p>") if joined else self
+        return self._add(f"{opening}{_prose(joined)}</p>") if joined else self
 
     def items(self, texts: Iterable[str], kind: str = "plain") -> Self:
-        entries = "".join(f"<li>{escaped(text)}</li>" for text in texts)
+        entries = "".join(f"<li>{_prose(text)}</li>" for text in texts)
         return self._add(f'<ul class="{kind}">{entries}</ul>') if entries else self
 
     def figures(self, figures: Sequence[Figure]) -> Self:
@@ -86,7 +99,7 @@ class Page:
 
     def steps(self, steps: Sequence[Step]) -> Self:
         entries = "".join(
-            f"<li><b>{escaped(each.action)}</b> {escaped(each.details)}{_figures(each.figures, 'figures')}</li>"
+            f"<li><b>{escaped(each.action)}</b> {_prose(each.details)}{_figures(each.figures, 'figures')}</li>"
             for each in steps
         )
         return self._add(f'<ol class="steps">{entries}</ol>') if entries else self
@@ -101,15 +114,21 @@ class Page:
     def grid(
         self, headers: Sequence[str], rows: Iterable[Sequence[Any]], words: Iterable[int] = (0,), kind: str = "table"
     ) -> Self:
-        """Cells already formatted. The columns in `words` are set left, and the rest as numbers."""
-        left = set(words)
+        """Cells already formatted. The columns in `words` are set left, and the rest as numbers.
 
-        def line(cells: Sequence[Any], tag: str) -> str:
-            styled = [
-                f'<{tag} style="text-align:{"left" if at in left else "right"}">{escaped(cell)}</{tag}>'
-                for at, cell in enumerate(cells)
-            ]
-            return f"<tr>{''.join(styled)}</tr>"
+        If `kind` has `cards`, a phone shows each row as a card, with every cell under its header. It does the same
+        with any table that is wide and has few rows.
+        """
+        left, rows = set(words), list(rows)
+        if "cards" not in kind and len(headers) > _NARROW_COLUMNS and len(rows) <= _FEW_ROWS:
+            kind += " cards"
+
+        def cell(value: Any, column: int, tag: str) -> str:
+            label = f' data-header="{html.escape(headers[column])}"' if tag == "td" and "cards" in kind else ""
+            return f'<{tag}{label} style="text-align:{"left" if column in left else "right"}">{escaped(value)}</{tag}>'
+
+        def line(values: Sequence[Any], tag: str) -> str:
+            return f"<tr>{''.join(cell(value, column, tag) for column, value in enumerate(values))}</tr>"
 
         body = "\n".join(line(row, "td") for row in rows)
         kind += " short" if body.count("<tr>") + body.count("<br>") <= _SHORT_TABLE_LINES else ""
@@ -118,15 +137,14 @@ class Page:
 
     def columns(self, columns: Mapping[str, Sequence[Any]], words: Collection[str], kind: str = "table") -> Self:
         """Cells by header. Those in `words` are set left. A column with nothing known in it is left out."""
-        kept = {header: cells for header, cells in columns.items() if set(cells) - {UNKNOWN, ""}}
+        kept = _known(columns)
         left = [at for at, header in enumerate(kept) if header in words]
-        return self.grid(list(kept), zip(*kept.values(), strict=True), left, kind)
+        return self.grid(list(kept), zip(*kept.values(), strict=True), left, f"{kind} cards")
 
     def table(self, items: Iterable[Any], *keys: str) -> Self:
         """A row for each item. A column with nothing known in it is left out."""
         items = list(items)
-        columns = {key: [labels.shown(key, _value(item, key)) for item in items] for key in keys}
-        columns = {key: cells for key, cells in columns.items() if set(cells) - {UNKNOWN, ""}}
+        columns = _known({key: [labels.shown(key, _value(item, key)) for item in items] for key in keys})
         headers = [labels.title(key, self.currency) for key in columns]
         return self.grid(
             headers, zip(*columns.values(), strict=True), [at for at, key in enumerate(columns) if labels.is_words(key)]

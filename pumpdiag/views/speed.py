@@ -162,16 +162,18 @@ def _checklist(result: Diagnosis, s: SpeedControl) -> list[tuple[str, str, str]]
     ]
 
 
+def _verdict(s: SpeedControl) -> str:
+    if s.verdict == "drive":
+        return _("A drive may pay here.") if s.curve_assumed else _("A drive pays here.")
+    return _("A drive was not the cure that this station needed.") if s.has_drive else _("No drive.")
+
+
 def speed_control(result: Diagnosis) -> Page:
     page, s = Page(result.currency), result.speed_control
     if s:
         values = {"gain": abs(s.gain_pct), "name": word(s.best_fixed).lower()}
         page.text(
-            (_("A drive may pay here.") if s.curve_assumed else _("A drive pays here."))
-            if s.verdict == "drive"
-            else _("A drive was not the cure that this station needed.")
-            if s.has_drive
-            else _("No drive."),
+            _verdict(s),
             _("It uses {gain:.0f} % less energy than the best fixed speed ({name}).", **values)
             if s.gain_pct > 0
             else _("It uses {gain:.0f} % more energy than the best fixed speed ({name}).", **values),
@@ -253,9 +255,7 @@ def pressures_chart(result: Diagnosis) -> Chart | None:
 def extrapolation_chart(result: Diagnosis) -> Chart | None:
     drive = result.drive
     shown = (drive.optimal or drive.current) if drive else None
-    if drive is None or shown is None:
-        return None
-    if not shown.extrapolated_hours or drive.efficiency_points is None:
+    if drive is None or shown is None or not shown.extrapolated_hours or drive.efficiency_points is None:
         return None
     (flows, values), curve = drive.efficiency_points, drive.curve
     steps = shown.steps[shown.steps["pump"] == next(iter(shown.speeds_by_pump_pct))]

@@ -5,7 +5,7 @@ from importlib import metadata
 
 from pumpdiag.diagnosis.results import Diagnosis
 from pumpdiag.language import UNKNOWN, _
-from pumpdiag.views.labels import measure_name, shown, word
+from pumpdiag.views.labels import measure_name, what_it_needs, word
 from pumpdiag.views.measures import advised, not_advised
 from pumpdiag.views.opening import verdict, warnings
 from pumpdiag.views.page import Page
@@ -32,11 +32,7 @@ def assumptions(result: Diagnosis) -> Page:
 def next_steps(result: Diagnosis) -> Page:
     """Only the few measurements that would add most: `results.json` lists every skipped study."""
     needs = {each.study: each.needs for each in result.skipped}
-    steps = [
-        _("{study}: needs {needs}.", study=shown("study", name), needs=needs[name])
-        for name in _WORTH_ASKING
-        if name in needs
-    ]
+    steps = [what_it_needs(name, needs[name]) for name in _WORTH_ASKING if name in needs]
     return Page().items([*_next_instrument(result), *steps][:4])
 
 
@@ -65,7 +61,7 @@ def _next_instrument(result: Diagnosis) -> list[str]:
 def needs(result: Diagnosis, study: str) -> Page:
     """For a notebook about one study, given a station that cannot run it."""
     missing = [each.needs for each in result.skipped if each.study == study]
-    return Page().items(_("{study}: needs {needs}.", study=shown("study", study), needs=each) for each in missing)
+    return Page().items(what_it_needs(study, each) for each in missing)
 
 
 def provenance(result: Diagnosis) -> Page:

@@ -92,6 +92,7 @@ def test_in_a_browser_names_are_text_links_work_and_nothing_overflows_a_phone(ru
         page = chromium.new_context(viewport={"width": 375, "height": 700}, offline=True).new_page()
         for name in (NAME, "Campo Limpo Paulista", "C. B. Pulmão"):
             page.goto((run[0] / "out/index.html").as_uri())
+            assert page.locator(".ranking").evaluate("table => table.scrollWidth <= table.clientWidth")
             page.get_by_role("link", name=name).click()
             page.wait_for_load_state()
             assert page.title() == page.locator("h1").inner_text() == name

@@ -6,17 +6,20 @@ import pytest
 from samples import DUTY
 
 import pumpdiag
+from pumpdiag import language
 from pumpdiag.advice.measures.catalogue import LISTED
 from pumpdiag.diagnosis.ranking import fleet_of
 from pumpdiag.resources import STATIONS
-from pumpdiag.views import causes, fleet, labels, measures, opening, orders
+from pumpdiag.views import causes, efficiency, fleet, labels, measures, opening, orders
+from pumpdiag.views.chart import row_name
+from pumpdiag.views.page import Page
 
 EXAMPLES = sorted(path.parent.name for path in STATIONS.glob("*/station.toml"))
 
 
 def text_of(page):
     markup = " ".join(block for block in page.blocks if isinstance(block, str))
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?span>", "", markup))).split())
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?span[^>]*>", "", markup))).split())
 
 
 def test_the_first_page_stands_alone(shipped):
@@ -112,3 +115,19 @@ def test_the_first_page_speaks_portuguese(diagnosed):
     text = text_of(opening.first_page(diagnosed(f"{DUTY}\n[tariff]\nmean_price_per_kwh = 0.8")))
     assert re.search(r"Rendimento hoje \d\d,\d %", text)
     assert not re.search(r"\b(the|and|of|is)\b", text)
+
+
+def test_a_number_stays_on_the_line_of_its_unit():
+    (paragraph,) = Page().text("Cut 12.5 % of 3 motors at 40 L/s.").blocks
+    assert re.findall('nowrap">(.*?)<', paragraph) == ["12.5 %", "40 L/s"]
+
+
+def test_every_measure_can_be_told_from_the_others_in_a_figure():
+    for lang in ("en", "pt"):
+        with language.speaking(lang):
+            names = [labels.measure_name(id) for id in LISTED]
+        assert [row_name(name).replace("\n", " ").replace("- ", "-") for name in names] == names
+
+
+def test_records_that_cannot_be_true_get_no_stars(shipped):
+    assert ["★" in text_of(efficiency.efficiency(shipped(name))) for name in ("ea-02", "ea-05")] == [True, False]
