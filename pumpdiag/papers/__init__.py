@@ -5,9 +5,9 @@ from importlib import import_module
 
 import pandas as pd
 
-from pumpdiag.inputs.errors import InputError, advice
+from pumpdiag.inputs.errors import InputError, not_known
 from pumpdiag.inputs.station import Station, load
-from pumpdiag.language import _, translate
+from pumpdiag.language import translate
 from pumpdiag.resources import DATA, STATIONS
 
 PUBLISHED = DATA / "published"
@@ -73,8 +73,8 @@ def published(paper: str, table: str = "comparison") -> pd.DataFrame:
     23.8
     """
     if paper not in CASES:
-        raise InputError(_('"{value}" is not known. {advice}', value=paper, advice=advice(str(paper), CASES)))
+        raise InputError(not_known(paper, CASES))
     tables = {"comparison": partial(_comparison, paper)} | getattr(import_module(f"{__name__}.{paper}"), "TABLES", {})
     if table not in tables:
-        raise InputError(_('"{value}" is not known. {advice}', value=table, advice=advice(str(table), tables)))
+        raise InputError(not_known(table, tables))
     return tables[table]()

@@ -76,10 +76,14 @@ class Assessment:
     errors: ReadingErrors = detail()
     periods: pd.DataFrame = detail()  # with each one's efficiency and CEN
 
+    @property
+    def is_a_borehole_set(self) -> bool:
+        """Whether the published bands for submersible sets apply. They are not of sewage pumps."""
+        return self.submersible and self.style != "sewage"
+
     def band_edge_pct(self, edge: str) -> float:
         """Where a class of efficiency begins, for sets of this kind and size."""
-        is_a_borehole_set = self.submersible and self.style != "sewage"
-        return float(indicators.band_edge(edge, self.size_kw or 0, is_a_borehole_set, self.scale))
+        return float(indicators.band_edge(edge, self.size_kw or 0, self.is_a_borehole_set, self.scale))
 
 
 def is_credible(assessment: Assessment | None) -> bool:
@@ -117,12 +121,12 @@ def _attainable_pct(spec: Spec, record: PumpingRecord, style: str | None) -> flo
     return float(100 * attainable_set_efficiency(flow, head, spec.specific_weight_n_m3, style))
 
 
-def _grade(spec: Spec, record: PumpingRecord, efficiency_pct: float, size_kw: float) -> str:
+def grade_of(spec: Spec, record: PumpingRecord, efficiency_pct: float, size_kw: float, scale: str) -> str:
     """The bands are of clean water. A sewage pump is graded as the clean-water one that is as near its best."""
     if style_of(spec) == "sewage" and (attainable := _attainable_pct(spec, record, "sewage")):
         clean = _attainable_pct(spec, record, None)
         efficiency_pct = max(efficiency_pct, min(efficiency_pct * nan(clean) / attainable, 100))
-    return str(indicators.efficiency_class(efficiency_pct, size_kw, is_a_borehole_set(spec), spec.targets.scale))
+    return str(indicators.efficiency_class(efficiency_pct, size_kw, is_a_borehole_set(spec), scale))
 
 
 def stated_target(spec: Spec, size_kw: float, attainable_pct: float | None) -> Noted[float]:
@@ -212,7 +216,7 @@ def assess(survey: Survey) -> Noted[Assessment | None]:
         notices.add(errors.notices)
         if sets.lead.motor is None:
             notices.assume("pumps.motor", _("The motors are external, not submersible."))
-        grade = _grade(spec, record, 100 * efficiency, size)
+        grade = grade_of(spec, record, 100 * efficiency, size, spec.targets.scale)
         stars = indicators.data_stars(**{name: name not in record.estimated for name in ("flow", "head", "energy")})
     else:
         efficiency = np.nan

@@ -9,7 +9,7 @@ from pumpdiag.equations.water import ratio
 from pumpdiag.model.survey import Survey
 from pumpdiag.notices import Noted
 from pumpdiag.plain import known, nan
-from pumpdiag.studies.assessment import Assessment, stated_target
+from pumpdiag.studies.assessment import Assessment, grade_of, stated_target
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def other_methods(survey: Survey, ours: Assessment) -> Noted[tuple[Method, ...]]
             method=method,
             efficiency_pct=known(percent),
             cen=known(cen),
-            cen_class=str(indicators.efficiency_class(percent, size_kw, ours.submersible, scale)),
+            cen_class=grade_of(survey.spec, record, percent, size_kw, scale),
             unit_head_loss_m_km=known(loss),
             saving_kwh_year=known(max(saved, 0)),
         )

@@ -99,3 +99,10 @@ def test_months_that_are_all_alike_draw_no_warning_on_their_regression(diagnosed
 def test_a_head_that_the_pipes_do_not_explain_points_the_right_way(diagnosed, head_m, advice):
     result = diagnosed(SYSTEM_S + DUTY.replace("head_m = 60", f"head_m = {head_m}"))  # the pipes need 60 m
     assert advice in next(each.message for each in result.warnings if each.code == "head_mismatch")
+
+
+def test_a_submersible_sewage_pump_has_one_class_wherever_it_shows(diagnosed):
+    """At 38 % it would be average on the bands of borehole sets, which begin at 35 % (Lindau 2023, table 3.5)."""
+    pump = 'water = "sewage"\n[[pumps]]\nmotor = "submersible"\nrated_power_kw = 15\n'
+    result = diagnosed(pump + "[duty]\nflow_l_s = 33\nhead_m = 20\npower_kw = 17")
+    assert result.methods[0].cen_class == result.assessment.cen_class == "insufficient"
