@@ -14,7 +14,7 @@ from pumpdiag.inputs.schema.plant import Pump
 from pumpdiag.inputs.station import Station
 from pumpdiag.language import _
 from pumpdiag.model.pipework import static_head
-from pumpdiag.model.pump_sets import Sets, running
+from pumpdiag.model.pump_sets import Sets, motor_efficiency, running
 from pumpdiag.notices import Noted, Notices, skipped
 from pumpdiag.plain import detail, known
 
@@ -83,9 +83,7 @@ def wire_kw(
     rated = pump.rated_power_kw or float(motors.commercial_cv(np.nanmax(power) + 1e-9) * motors.KW_PER_CV)
     load = np.nan_to_num(power / rated)
     if not curve.wire_to_water:
-        nameplate = pump.motor_efficiency_pct / 100 if pump.motor_efficiency_pct else motors.ir3_efficiency(rated)
-        full = motors.aged_efficiency(nameplate, pump.motor_age_years, pump.rewinds)
-        power = power / (full * motors.part_load_factor(rated, load))
+        power = power / (motor_efficiency(pump, rated) * motors.part_load_factor(rated, load))
     is_drive_in_the_curve = curve.wire_to_water and pump.control == "drive"
     if drive == is_drive_in_the_curve:
         return power
