@@ -1,5 +1,7 @@
 """Each cause, with its cost by hand; and a seeded sample of the trial in benchmarks/causes.py."""
 
+import re
+
 import causes as trial
 import hand_station as hand
 import numpy as np
@@ -164,7 +166,8 @@ def test_the_figure_shows_the_argument(diagnosed, lang):
     with language.speaking(lang):
         result = diagnosed(DESCRIBED + hand.reading(*hand.point(fouling=2.5)))
         catalogue, today, clean, present, measured = causes.argument_chart(result).series
-        assert result.causes[0].evidence.split(",")[0][:5] in "".join(map(str, opening.verdict(result).blocks))
+        words = re.sub("<[^>]*>", "", "".join(map(str, opening.verdict(result).blocks)))
+        assert result.causes[0].evidence.split(",")[0][:5] in words
     assert catalogue.y == approx(hand.head(catalogue.x), abs=0.05)
     assert clean.y == approx(hand.system(clean.x), rel=0.002)
     for curve in (today, present):
