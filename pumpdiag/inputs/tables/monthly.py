@@ -45,9 +45,18 @@ def read_monthly(
     frame = table.check().frame
     if "hours_a_day" in frame:
         days = frame["days"].where(frame["days"] > 0, pd.PeriodIndex(frame["month"]).days_in_month)
-        by_the_day = frame["hours_a_day"] * days
+        by_the_day = _hours_a_day(table) * days
         frame["hours"] = frame["hours"].fillna(by_the_day) if "hours" in frame else by_the_day
     return with_months(frame, pd.PeriodIndex(frame["month"])), table.account
+
+
+def _hours_a_day(table: Table) -> pd.Series:
+    """A negative one is left out, and not refused, since format 1 opens a file that has it."""
+    hours = table.frame["hours_a_day"]
+    if (hours < 0).any():
+        message = _('"{name}" has a negative value, which was left out.', name=table.columns["hours_a_day"].header.text)
+        table.account.doubt("value_in_doubt", message)
+    return hours.mask(hours < 0)
 
 
 def _peak_from_its_rows(table: Table) -> None:

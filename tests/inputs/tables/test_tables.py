@@ -223,3 +223,10 @@ def test_rubbish_gives_the_readers_own_error_and_no_other(data, reader):
         assert all("rubbish.csv" in problem for problem in error.problems)
     else:
         assert rows > 0
+
+
+def test_negative_hours_a_day_do_not_raise_the_flow(diagnosed):
+    months = "month,volume_m3,energy_kwh,Horas por dia\n2025-01,111600,30000,10\n2025-03,111600,30000,-5\n"
+    result = diagnosed('[monthly]\nfile = "monthly.csv"', monthly_csv=months)
+    assert result.assessment.flow_l_s == pytest.approx(100)  # by hand: 111,600 m³ in 310 h
+    assert any("negative" in each.message for each in result.warnings)
