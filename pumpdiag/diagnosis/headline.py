@@ -38,6 +38,12 @@ def _savings(measure: Item) -> tuple[float, float]:
     return measure["saving_money_year"] or 0, measure["saving_kwh_year"] or 0
 
 
+def _promise(measure: Item) -> tuple[float, ...]:
+    """Of those that are worth a quote, the one that would gain most. Of any others, the one that would save most."""
+    gain = (measure["npv"] or 0) if measure["advice"] == "get_quote" else 0
+    return _PROMISE.get(measure["advice"], 0), gain, *_savings(measure)
+
+
 def best_not_adopted(measures: Iterable[Item]) -> Item | None:
     """The most promising saving. Leak control is left out, since its size is only assumed."""
     savers = [
@@ -45,4 +51,4 @@ def best_not_adopted(measures: Iterable[Item]) -> Item | None:
         for each in measures
         if each["advice"] != "adopt" and each["id"] != "leak_control" and _savings(each) > (0, 0)
     ]
-    return max(savers, key=lambda each: (_PROMISE.get(each["advice"], 0), _savings(each)), default=None)
+    return max(savers, key=_promise, default=None)

@@ -10,7 +10,7 @@ import numpy as np
 from pumpdiag.equations.billing import Contract, Rates
 from pumpdiag.equations.periods import Window
 from pumpdiag.equations.water import Numbers, Values
-from pumpdiag.inputs.errors import InputError, Problems, advice
+from pumpdiag.inputs.errors import InputError, Problems, not_known
 from pumpdiag.language import _
 from pumpdiag.model.pump import PumpModel
 from pumpdiag.model.pump_group import PumpGroup
@@ -241,10 +241,9 @@ def _check(changes: Mapping[str, object]) -> None:
     problems = Problems()
     for key, value in changes.items():
         if key not in _CHANGES:
-            problems.append(_('"{value}" is not known. {advice}', value=key, advice=advice(key, _CHANGES)))
+            problems.append(not_known(key, _CHANGES))
         elif key in _CHOICES and value not in _CHOICES[key]:
-            hint = advice(str(value), map(str, _CHOICES[key]))
-            problems.append(f"{key}: " + _('"{value}" is not known. {advice}', value=value, advice=hint))
+            problems.append(f"{key}: {not_known(value, map(str, _CHOICES[key]))}")
         elif key in _RANGES and not (isinstance(value, Real) and _RANGES[key][0] <= float(value) <= _RANGES[key][1]):
             low, high = _RANGES[key]
             message = _(

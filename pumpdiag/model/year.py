@@ -189,11 +189,11 @@ def year_of(model: "StationModel", days: Days) -> Year:
     )
 
 
-def mean_duty(year: Year) -> tuple[float, float, float]:
-    """The flow in m³/s, the head and the power while the pumps run. NaN where they deliver nothing."""
+def mean_duty(year: Year) -> tuple[float, float]:
+    """The flow in m³/s and the head while the pumps run. NaN where they deliver nothing."""
     lifted = over_the_year(year.days.stints, lambda stint: 3600 * stint.duty.flow_m3_s * stint.duty.head_m)
     flow, head = ratio(year.volume_m3 / 3600, year.hours), ratio(lifted, year.volume_m3)
-    return float(flow), float(head), float(ratio(year.energy_kwh, year.hours))
+    return float(flow), float(head)
 
 
 def burnt_share(year: Year) -> float:

@@ -35,7 +35,7 @@ _ONE_AT_A_TIME = threading.Lock()  # of those diagnoses
 def _duty_in_words(year: Year | None) -> str:
     if year is None:
         return _("These records give no model of the station.")
-    flow, head, _kw = mean_duty(year)
+    flow, head = mean_duty(year)
     if not flow > 0:
         return _("The pumps cannot lift the water") + "."
     return _("Duty point: {flow:,.1f} L/s at {head:,.1f} m.", flow=1000 * flow, head=head)

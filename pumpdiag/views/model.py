@@ -31,7 +31,7 @@ def _groups_that_run(model: StationModel, year: Year) -> dict[int, PumpGroup]:
 
 def duty_chart(model: StationModel, year: Year, frame: Chart | None = None) -> Chart:
     """`frame` is an earlier chart, whose limits this one keeps if its point lies within them."""
-    flow, head, _kw = mean_duty(year)
+    flow, head = mean_duty(year)
     groups = _groups_that_run(model, year)
     shutoff = max(float(np.max(each.at_flow(np.zeros(1)).head_m)) for each in groups.values())
     widest = 1000 * _REACH * first_positive(flow, float(model.demand.daily_m3) / DAY_S)

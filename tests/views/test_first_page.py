@@ -131,3 +131,10 @@ def test_every_measure_can_be_told_from_the_others_in_a_figure():
 
 def test_records_that_cannot_be_true_get_no_stars(shipped):
     assert ["★" in text_of(efficiency.efficiency(shipped(name))) for name in ("ea-02", "ea-05")] == [True, False]
+
+
+def test_the_quote_to_ask_for_is_of_the_measure_that_would_gain_most(shipped):
+    result = shipped("campo-limpo")
+    parallel, new = result.measure("parallel_main"), result.measure("pump_set_and_main")
+    assert parallel.npv > 0 > new.npv and parallel.saving_money_year < new.saving_money_year
+    assert "Worth a quote: parallel main" in text_of(opening.first_page(result))
