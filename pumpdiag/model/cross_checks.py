@@ -7,7 +7,9 @@ import numpy as np
 from pumpdiag.equations.water import Values, ratio
 from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
+from pumpdiag.model.demand import TYPICAL_PATTERN
 from pumpdiag.model.pump_sets import Sets, duty_of_one, is_unattainable
+from pumpdiag.model.records.present import ALL_DAY_H
 from pumpdiag.model.records.record import PumpingRecord
 from pumpdiag.model.survey import Survey
 from pumpdiag.notices import Doubt
@@ -17,6 +19,7 @@ from pumpdiag.plain import nan
 _MOST_LOAD = 1.5  # power drawn over the rating of all the motors; their losses and a service factor give 1.3
 _LEAST_LOAD = 0.1  # of one motor's rating, with no drive
 _MOST_FLOW_APART = 2.2  # a direct feed, or a second pump, may double a reading
+_QUIET_DAY = 1.3  # the mean day over a quiet one
 _HOURS_A_YEAR_AT_LEAST = 1000  # that give the highest flow that a volume of unknown hours is likely to mean
 
 
@@ -66,9 +69,20 @@ def _most_flow_m3_s(survey: Survey) -> float:
     return sum(ends) or np.nan
 
 
+def _quiet_hours_allowance(survey: Survey, record: PumpingRecord) -> float:
+    """How many times their least flow the mean may be, for pumps that never stop and so follow the demand."""
+    if not ratio(nan(record.hours), nan(record.period_days)) >= ALL_DAY_H:
+        return 1.0
+    pattern = np.array(survey.spec.demand.pattern or TYPICAL_PATTERN)
+    return float(_QUIET_DAY * pattern.mean() / pattern[pattern > 0].min())
+
+
 def _volume_against_flow(survey: Survey, record: PumpingRecord) -> Iterator[Doubt]:
     flow = np.fmax(record.flow_m3_s, ratio(nan(record.volume_m3), DAY_S * nan(record.period_days)))
-    others = [each for each in (*_other_flows(survey), _most_flow_m3_s(survey)) if flow > _MOST_FLOW_APART * each]
+    most_apart = max(_MOST_FLOW_APART, _quiet_hours_allowance(survey, record))
+    others = [each for each in _other_flows(survey) if flow > most_apart * each]
+    if flow > _MOST_FLOW_APART * _most_flow_m3_s(survey):
+        others.append(_most_flow_m3_s(survey))
     if not any(pump.control == "drive" for pump in survey.spec.pumps):
         others += [each for each in _other_flows(survey) if 0 < _MOST_FLOW_APART * record.flow_m3_s < each]
     if others:

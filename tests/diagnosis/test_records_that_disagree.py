@@ -105,3 +105,12 @@ def test_a_schedule_serves_the_whole_day_however_the_model_is_timed(diagnosed, t
     result = diagnosed('[network]\nfile = "n.inp"\nmin_pressure_m = 40', n_inp=NETWORK.format("HEAD c", times))
     speed = np.sqrt((40 + 20 * (25 / 40) ** 2) / 80)  # H = 80 α² − 20 (Q/40)²
     assert result.drive.optimal.speeds_pct == approx([100 * speed] * 24, abs=0.1)
+
+
+@pytest.mark.parametrize(("read", "hours", "is_doubted"), [(40, 8760, False), (25, 8760, True), (40, 5000, True)])
+def test_a_reading_at_night_is_no_mistake_where_the_pumps_never_stop(diagnosed, read, hours, is_doubted):
+    """The mean flow is 100 L/s, and the night's demand is 0.4 of the mean."""
+    year = f"[yearly]\nvolume_m3 = {360 * hours}\nenergy_kwh = {90 * hours}\nhead_m = 60\nhours = {hours}\n"
+    reading = f"[duty]\nflow_l_s = {read}\nhead_m = 70\npower_kw = 60\n"
+    result = diagnosed(year + reading + "[demand]\npattern = [0.4, 1.2, 1.4, 1.0]\n")
+    assert ("volume_against_flow" in codes(result)) == is_doubted

@@ -17,7 +17,7 @@ from pumpdiag.notices import Noted, warned
 
 # These limits are this project's judgement.
 _LASTING_MONTHS, _LASTING_DAYS = 3, 28
-_ALL_DAY_H = 22  # pumps that run longer may follow the demand, and so the seasons
+ALL_DAY_H = 22  # pumps that run longer may follow the demand, and so the seasons
 
 
 def _step_in(values: pd.Series, least_run: int) -> pd.Period | None:
@@ -34,7 +34,7 @@ def _step_in(values: pd.Series, least_run: int) -> pd.Period | None:
 
 def lasting_change(periods: pd.DataFrame, least_run: int) -> pd.Timestamp | None:
     """When the pumps' flow while running, or their energy for each m³, last moved to a new level and stayed there."""
-    rests = (periods["hours"] / periods["days"]).median() < _ALL_DAY_H
+    rests = (periods["hours"] / periods["days"]).median() < ALL_DAY_H
     series = [ratio(periods["volume_m3"], periods["hours"])] if rests else []
     specific = ratio(periods["energy_kwh"], periods["volume_m3"])
     if rests or not _follows_volume(specific, periods["volume_m3"] / periods["days"]):
