@@ -261,3 +261,20 @@ def test_a_target_for_todays_flow_is_not_credited_to_a_smaller_pump(diagnosed):
     )
     assert result.measure("pump_set").settings["efficiency_pct"] == 80
     assert 80 * smaller - 1.5 < order["efficiency_pct"] <= 80 * smaller < 79  # its motor is smaller too
+
+
+@pytest.mark.parametrize(("tank", "is_adopted"), [("", False), (TANK, True)])
+def test_pumps_that_never_stop_are_replaced_only_if_they_are_known_to_fill_a_tank(diagnosed, tank, is_adopted):
+    """On a direct feed, a pump ordered for the mean flow lacks head in the busiest hour."""
+    result = diagnosed(hand.reading(100, 60, 110, "hours_per_day = 24") + PRICE + GOOD_METERS + tank)
+    assert (advice(result)["pump_set"] == "adopt") == is_adopted
+    assert ("busiest hour" in result.measure("pump_set").note) != is_adopted
+
+
+def test_no_trim_is_sized_on_a_reading_that_is_stronger_than_the_bills(diagnosed):
+    """The bills give 4 % less flow at the same power, so the pump that was not read may give 8 % less."""
+    flow, _head, power = hand.point()
+    bills = monthly_text(volume_m3=[3.6 * 0.96 * flow * 300] * 12, hours=300, energy_kwh=300 * power)
+    station = RAW + hand.pump("standby = 1") + hand.reading(*hand.point(), "") + KNOWN + HIGH_TANK + MONTHLY
+    result = diagnosed(station, monthly_csv=bills)
+    assert (advice(result)["impeller_trim"], result.plan.field_test.causes) == ("uncertain", ("unequal_pumps",))

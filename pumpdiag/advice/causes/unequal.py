@@ -19,6 +19,7 @@ from pumpdiag.model.year import Year, over_the_year, power_of
 from pumpdiag.studies.condition.lineups import lineup_names
 
 _LEAST_DIFFERENCE = 0.05  # between two pumps' kWh for each m³, whatever the instruments: this project's judgement
+_LEAST_HIDDEN_DIFFERENCE = 0.03  # between the stronger pump and the mean of the turns, on the same meters
 _MOST_RIVALS = 2  # that are tried in a pump's place, since each takes a simulated year
 
 
@@ -125,6 +126,8 @@ def _unequal_turns(fitted: Fitted, today: Today, least_gap: float) -> Iterator[C
         return
     totals = draft.totals[0]
     dearer, stronger = reading.specific_energy / totals.specific_energy - 1, reading.flow_m3_s / totals.flow_m3_s - 1
+    if stronger > 0:  # a weaker pump may be hidden, and a trim that suits the reading would leave it short
+        least_gap = _LEAST_HIDDEN_DIFFERENCE
     if abs(dearer) >= least_gap and -stronger / dearer >= 1 / 2:
         evidence = _(
             "The reading or the log gives {read:.3f} kWh for each m³, and the bills {billed:.3f}, at another flow. "

@@ -13,6 +13,7 @@ from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
 from pumpdiag.model.outlook import flow_for_the_busiest_day, outlook_of
 from pumpdiag.model.pump_sets import Sets
+from pumpdiag.model.records.present import ALL_DAY_H
 from pumpdiag.model.samples import between, likeliest, only_the_likeliest
 from pumpdiag.model.station_model import ASSUMED, MEASURED, Lineup, Setpoint, StationModel, with_drives
 from pumpdiag.studies.condition.lineups import lineup_names
@@ -46,8 +47,13 @@ def _are_both_curves_assumed(context: Context) -> bool:
 
 
 def peak_head_doubt(context: Context) -> str:
-    """A direct feed must have its head in the busiest hour, and an assumed curve cannot say what that is."""
-    if context.fitted.model.feeds_directly and _are_both_curves_assumed(context):
+    """A direct feed must have its head in the busiest hour, and an assumed curve cannot say what that is.
+
+    Pumps that never stop may be one, unless a record shows their tank.
+    """
+    fitted = context.fitted
+    may_be_direct = not fitted.draft.known.control and fitted.year.hours / 365 >= ALL_DAY_H
+    if (fitted.model.feeds_directly or may_be_direct) and _are_both_curves_assumed(context):
         return _("First measure the flow and the head in the busiest hour.")
     return ""
 
