@@ -10,8 +10,10 @@ from planted import plant_a_cause
 from pytest import approx
 from samples import DUTY, LOG, MONTHLY, log_text, monthly_text
 
+from pumpdiag.advice.advise import context_of, packages_of
 from pumpdiag.equations import costs, finance
 from pumpdiag.equations.attainable import attainable_pump_efficiency
+from pumpdiag.equations.curves import relative_head
 from pumpdiag.model.demand import TYPICAL_PATTERN
 from pumpdiag.model.outlook import outlook_of
 
@@ -278,3 +280,11 @@ def test_no_trim_is_sized_on_a_reading_that_is_stronger_than_the_bills(diagnosed
     station = RAW + hand.pump("standby = 1") + hand.reading(*hand.point(), "") + KNOWN + HIGH_TANK + MONTHLY
     result = diagnosed(station, monthly_csv=bills)
     assert (advice(result)["impeller_trim"], result.plan.field_test.causes) == ("uncertain", ("unequal_pumps",))
+
+
+def test_a_new_pump_serves_the_busiest_hour_that_todays_does_not(diagnosed):
+    """By hand: 1.2 × 1.5 × 65 = 117 L/s needs 66.7 m. Today's pump meets the system at 100 L/s."""
+    demand = "[demand]\ndaily_volume_m3 = 5616\npattern = [0.5, 1.5, 1.0, 1.0]\n"
+    result = diagnosed(hand.pump() + hand.reading(65, hand.head(65), hand.power(65), "") + KNOWN + demand)
+    order = packages_of(result.studied, context_of(result.studied)).of(["pump_set"]).offers["pump_set"].settings
+    assert order["head_m"] * relative_head(117 / order["flow_l_s"]) >= hand.system(117)

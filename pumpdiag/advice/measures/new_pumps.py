@@ -140,7 +140,9 @@ def _of_the_cheapest_flow(context: Context, model: StationModel) -> Offer | None
 def _for_a_direct_feed(context: Context, model: StationModel, *, keeps_the_head: bool) -> Offer:
     """At a fixed speed the pumps must give the busiest hour's head, and so give too much at every other."""
     count, mean = _usual_count(model), likeliest(context.now.flow_m3_s)
-    highest = flow_for_the_busiest_day(model) * np.minimum(context.now.reserve, 1)
+    highest = flow_for_the_busiest_day(model)
+    if not context.fitted.draft.knows_the_system:  # the need is assumed, so today's pumps are taken to meet it
+        highest = highest * np.minimum(context.now.reserve, 1)
     needed = model.system.needed(highest)
     if keeps_the_head and model.control == "direct":
         needed = np.maximum(needed, model.group(model.lineups[0].counts).at_flow(highest).head_m)
