@@ -37,9 +37,9 @@ from pumpdiag.model.fit.steady_rows import SteadyRows, steady_rows
 from pumpdiag.model.fit.turns import lineups_of, usual_turns
 from pumpdiag.model.meter import Metered
 from pumpdiag.model.pump_sets import USUAL_EFFICIENCY, Sets
-from pumpdiag.model.station_model import ASSUMED, FITTED, Setpoint, StationModel, YearDemand
+from pumpdiag.model.station_model import ASSUMED, FITTED, Lineup, Setpoint, StationModel, YearDemand
 from pumpdiag.model.survey import Survey, meter_of_the_peak
-from pumpdiag.notices import Estimate, Noted, Notices
+from pumpdiag.notices import Estimate, Noted, Notices, assumed
 from pumpdiag.plain import first_positive, nan
 
 # These defaults are this project's judgement.
@@ -155,6 +155,22 @@ def _for_all_the_duty_pumps(demand: YearDemand, survey: Survey, steady: SteadyRo
     return replace(demand, daily_m3=demand.daily_m3 * Sets.of(survey.spec).count / steady.counts.sum(axis=1).mean())
 
 
+def _lineups(
+    machines: Sequence[Machine], steady: SteadyRows | None, turns: Sequence[tuple[int, ...]]
+) -> Noted[tuple[Lineup, ...]]:
+    lineups = lineups_of(machines, steady, turns)
+    if steady or len(turns) == 1:
+        return Noted(lineups)
+    message = _("The tested pumps take turns, in equal shares unless the totals show others.")
+    return assumed(lineups, "pump_tests", message)
+
+
+def _least_speed(survey: Survey, points: Sequence[Observation]) -> float:
+    """As the file allows, unless a record shows a lower one."""
+    recorded = [speed for point in points for speed in point.speeds if speed > 0]
+    return min([survey.spec.drive.min_speed_pct / 100, *recorded])
+
+
 def draft_of(
     survey: Survey, demand: DemandCurve | None, metered: Metered | None, *, with_logs: bool = True
 ) -> Noted[Draft | None]:
@@ -177,22 +193,19 @@ def draft_of(
     sources["control"] = FITTED if is_control_shown and (is_direct or peak_meter) else ASSUMED
     peak = peak_flow_m3_s(year) if is_direct else 0.0
     system, known_parts = draft_system(survey, points, flow, head)
-    turns = usual_turns(machines, points, totals, is_direct=is_direct)
+    lineups = notices.take(_lineups(machines, steady, usual_turns(machines, points, totals, is_direct=is_direct)))
     points += [] if runs_alone else tests
     pumps = [draft_pump(spec, machines, at, points, (flow, head), peak) for at in range(len(machines))]
-    if len(turns) > 1 and steady is None:
-        notices.assume("pump_tests", _("The tested pumps take turns, in equal shares unless the totals show others."))
-    recorded_speeds = [speed for point in points for speed in point.speeds if speed > 0]
     model = StationModel(
         name=station.name,
         pumps=tuple(pumps),
-        lineups=lineups_of(machines, steady, turns),
+        lineups=lineups,
         in_series=spec.arrangement == "series",
         system=system,
         control=control_in_use(spec, is_direct, peak_meter),
         tank=tank_in_use(survey, year, flow),
         setpoint=Setpoint(full_flow_m3_s=peak),
-        least_speed=min([spec.drive.min_speed_pct / 100, *recorded_speeds]),
+        least_speed=_least_speed(survey, points),
         demand=year,
         supply=supply_of(spec.tariff, metered),
         sources=sources,
