@@ -81,8 +81,9 @@ def _volume_against_flow(survey: Survey, record: PumpingRecord) -> Iterator[Doub
     flow = np.fmax(record.flow_m3_s, ratio(nan(record.volume_m3), DAY_S * nan(record.period_days)))
     most_apart = max(_MOST_FLOW_APART, _quiet_hours_allowance(survey, record))
     others = [each for each in _other_flows(survey) if flow > most_apart * each]
-    if flow > _MOST_FLOW_APART * _most_flow_m3_s(survey):
-        others.append(_most_flow_m3_s(survey))
+    by_the_curves = _most_flow_m3_s(survey)
+    if flow > _MOST_FLOW_APART * by_the_curves:
+        others.append(by_the_curves)
     if not any(pump.control == "drive" for pump in survey.spec.pumps):
         others += [each for each in _other_flows(survey) if 0 < _MOST_FLOW_APART * record.flow_m3_s < each]
     if others:

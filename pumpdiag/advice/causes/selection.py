@@ -67,7 +67,7 @@ def _off_its_best_point(fitted: Fitted, number: int, today: Today, is_fouled: bo
         name=pump.name or _("the pump"),
         share=share,
     )
-    confidence = "shown" if is_clear and fitted.observed[number] else "likely"
+    confidence = "shown" if is_clear and fitted.draft.shows(number) else "likely"
     yield cause_of("off_best_point", confidence, loss_of(today, lost), evidence, pump_test(), pump.name)
 
 

@@ -43,7 +43,6 @@ class Fitted:
     draft: Draft
     chances: dict[str, float]  # of each fault that the records could show
     models_if: dict[str, StationModel]  # for each possible fault that `model` lacks, the likeliest one that has it
-    observed: tuple[bool, ...]  # by pump: whether any record is of it
     is_explained: bool
     leeway: Leeway
     misfit: Misfit | None  # None where there is no record
@@ -140,7 +139,6 @@ def _fit_draft(station: Station, draft: Draft, check: LevelCheck | None) -> Fitt
         draft=draft,
         chances=chances,
         models_if=models_if,
-        observed=tuple(map(draft.shows, range(len(draft.machines)))),
         is_explained=is_explained,
         leeway=leeway_of(station, draft),
         misfit=misfit,
@@ -166,7 +164,10 @@ def _without_the_tests(survey: Survey, demand: DemandCurve | None, metered: Mete
 
 
 def fit_station(survey: Survey, demand: DemandCurve | None, metered: Metered | None) -> Noted[Fitted | None]:
-    """A log that nothing explains is left out, if the other records are explained without it. So are tests."""
+    """A log that nothing explains is left out, if the other records are explained without it.
+
+    Pump tests are left out if the records are still not explained.
+    """
     survey = _with_controls(survey)
     station = survey.station
     draft, check = draft_of(survey, demand, metered), level_check(survey)

@@ -100,7 +100,7 @@ def _condition(fitted: Fitted, number: int, point: UsualPoint) -> PumpCondition:
         if machine.has_efficiency_curve:
             preferred = known(100 * weighted_mean(is_preferred(pump, rows["flow_m3_s"], rows["speed"]), rows["hours"]))
     head, power = pump.head(point.flow_m3_s, point.speed), pump.wire_kw(point.flow_m3_s, point.speed)
-    lost, head_lost = wear_at(pump, point) if machine.curve and fitted.observed[number] else (np.nan, np.nan)
+    lost, head_lost = wear_at(pump, point) if machine.curve and fitted.draft.shows(number) else (np.nan, np.nan)
     water_kw = hydraulic_kw(point.flow_m3_s, head, pump.weight_n_m3)
     has_power = fitted.model.sources["pump_efficiency"] != ASSUMED
     return PumpCondition(
