@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpdiag.equations.water import Array, Values
+from pumpdiag.equations.water import Array, Values, ratio
 from pumpdiag.model.fit.draft import Draft
 from pumpdiag.model.fit.faults import Leeway, Unknowns, meter_factor, with_faults
 from pumpdiag.model.instruments import ReadingErrors, deviation_of
@@ -62,6 +62,7 @@ class Misfit:
             np.where(has_several & (self.counts > 0), self._by_machine(name), np.nan)
             for name in ("flows_m3_s", "heads_m", "powers_kw")
         )
+        self.same_duty = self._same_duty()
 
     def _of(self, quantity: str) -> Array:
         return np.array([getattr(point, quantity) for point in self.draft.points], float)
@@ -69,6 +70,16 @@ class Misfit:
     def _by_machine(self, quantity: str) -> Array:
         unknown = [np.nan] * len(self.draft.machines)
         return np.array([getattr(point, quantity) or unknown for point in self.draft.points], float).T
+
+    def _same_duty(self) -> Array:
+        """For each pair of points, whether they are records of one duty, and so differ only by scatter.
+
+        Pumps that fill a tank have one duty at each speed. On a direct feed, each point is a duty of its own.
+        """
+        pumps = np.r_[self.counts, self.speeds * (self.counts > 0), [self.is_on_the_system]].T
+        are_the_same_pumps = (pumps[:, None] == pumps).all(axis=-1) & (not self.draft.model.feeds_directly)
+        are_far_apart = np.abs(np.log(self.flow[:, None] / self.flow)) > _ONE_POINT
+        return are_the_same_pumps & ~are_far_apart | np.eye(len(self.flow), dtype=bool)
 
     def bias(self, instrument: str, unknowns: Unknowns, as_metered: bool = False) -> Values:
         """What an instrument reads over the truth."""
@@ -113,7 +124,7 @@ class Misfit:
         duty, usual = found.duty, np.where(np.isnan(self.head), self.draft.usual_head_m, self.head)
         head = np.where(np.isnan(self.head), duty.head_m, self.head / gauge)
         yield (duty.head_m - head) / usual / self.head_deviation
-        yield np.where(self.is_on_the_system, found.system_head_m - head, 0) / usual / self.system_deviation
+        yield np.where(self.is_on_the_system, found.system_head_m - head, np.nan) / usual / self.system_deviation
         if model.control == "direct":  # after a valve that regulates, the pressure is the network's need
             yield (model.system.needed(duty.flow_m3_s) - head + self.valve / gauge) / usual / _POINT_SHARE
         else:
@@ -135,10 +146,19 @@ class Misfit:
             if (np.isnan(stated) & (count > 0)).any():
                 yield np.isnan(stated) * (count > 0) * np.maximum(speed - _TOP_SPEED, 0) / _TOP_SPEED_DEVIATION
 
+    def _held_closely(self, residuals: Array) -> Array:
+        """With the mean of each duty's records counted many times over.
+
+        The scatter about that mean is not: the model would bend its curves to pass through it.
+        """
+        weights = self.weight**2 * ~np.isnan(residuals)
+        mean = ratio(np.nan_to_num(weights * residuals) @ self.same_duty, weights @ self.same_duty)
+        return residuals + (1 / _AS_METERED - 1) * mean
+
     def residuals(self, faults: Collection[str], unknowns: Unknowns, as_metered: bool = False) -> Array:
         """By trial value of the unknowns, and by residual. What was not measured gives zero.
 
-        `as_metered` takes sound instruments at their word, and holds the model closely to every point.
+        `as_metered` takes sound instruments at their word, and holds the model closely to every duty.
         """
         model, found = self.at(faults, unknowns, as_metered)
         meter = self.meter(faults, unknowns, as_metered)
@@ -147,9 +167,9 @@ class Misfit:
             *self._of_powers(found, meter, self.bias("energy", unknowns, as_metered)),
             *self._of_speeds(found),
         ]
-        weight = self.weight / (_AS_METERED if as_metered else 1)
-        parts = [np.atleast_2d(weight * each) for each in by_point]
+        by_kind = np.array(np.broadcast_arrays(*map(np.atleast_2d, by_point)))
+        parts = list(self.weight * (self._held_closely(by_kind) if as_metered else by_kind))
         if self.level_check:
-            parts.append(np.atleast_2d((np.log(meter) - self.level_check.log_factor) / self.level_check.deviation))
-        trials = max(len(each) for each in parts)
-        return np.nan_to_num(np.hstack([np.broadcast_to(each, (trials, each.shape[1])) for each in parts]))
+            of_the_meter = (np.log(meter) - self.level_check.log_factor) / self.level_check.deviation
+            parts.append(np.broadcast_to(of_the_meter, (len(parts[0]), 1)))
+        return np.nan_to_num(np.hstack(parts))

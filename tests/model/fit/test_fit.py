@@ -68,6 +68,14 @@ def test_planted_wear_fouling_and_meter_error_are_recovered(fitted):
     assert (misread.flow_meter_factor, misread.simulate().volume_m3) == approx((0.8, 1.8e6), rel=0.02)
 
 
+def test_scatter_between_two_records_of_one_duty_does_not_bend_the_system(fitted):
+    """The reading has 2 % less flow than the log, at 1 % more head. Only a falling system curve joins the two."""
+    flow, head, power = hand.point(fouling=2.2)
+    log = log_text(**hand.logged((flow, head, power), ON))
+    model = fitted(DESCRIBED + hand.reading(0.98 * flow, 1.01 * head, power, "") + LOG, log_csv=log)
+    assert model.system.head(0) == approx(40, abs=0.3)
+
+
 def test_wear_and_fouling_together(diagnosed):
     result = diagnosed(DESCRIBED + hand.reading(*hand.point(leak=20, fouling=4)))
     assert {"worn_pump", "fouled_main"} <= set(named(result))
