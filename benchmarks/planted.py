@@ -90,6 +90,7 @@ class Plant:
     speed: float = 1.0
     hourly_speeds: tuple[float, ...] = ()  # of a drive on a direct feed
     reserve_share: float | None = None  # under a level rule, which takes the place of the float switch
+    assist_m3: tuple[float, float] | None = None  # the volumes at which one more pump starts and stops
 
     def friction_m(self, flow: float) -> float:
         return 10.667 * self.length_m * (flow / self.c) ** 1.852 / (self.diameter_mm / 1000) ** 4.871
@@ -122,6 +123,16 @@ def _level_rule(plant: Plant, reserve_m: float) -> list[str]:
     return lines
 
 
+def _assist(plant: Plant) -> list[str]:
+    """One more pump, on a float switch of its own."""
+    if plant.assist_m3 is None:
+        return []
+    start_m, stop_m = (TANK_DEPTH_M * volume / plant.tank_m3 for volume in plant.assist_m3)
+    lines = ["[PUMPS]", f"assist sump out HEAD head SPEED {plant.speed}", "[ENERGY]", "PUMP assist EFFIC eff"]
+    lines += ["[STATUS]", "assist CLOSED", "[CONTROLS]", f"LINK assist {plant.speed} IF NODE end BELOW {start_m}"]
+    return [*lines, f"LINK assist CLOSED IF NODE end ABOVE {stop_m}"]
+
+
 def _delivery(plant: Plant) -> list[str]:
     """The far end of the main: a tank on a float switch, or the town itself."""
     demand = f"{plant.daily_m3 / 86.4} day"
@@ -131,7 +142,7 @@ def _delivery(plant: Plant) -> list[str]:
     diameter = math.sqrt(4 * plant.tank_m3 / TANK_DEPTH_M / math.pi)
     lines = ["[JUNCTIONS]", f"town 0 {demand}", "[TANKS]"]
     lines += [f"end {plant.static_m - middle} {middle} 0 {TANK_DEPTH_M + 0.1} {diameter} 0"]
-    lines += ["[PIPES]", "feed end town 1 1500 140 0"]
+    lines += ["[PIPES]", "feed end town 1 1500 140 0", *_assist(plant)]
     if plant.reserve_share is not None:
         return lines + _level_rule(plant, plant.reserve_share * TANK_DEPTH_M)
     lines.append("[CONTROLS]")

@@ -77,6 +77,11 @@ def _trimmed(pump: Curve, share: float) -> Curve:
     )
 
 
+def _with_fewer_pumps(plant: Plant, order: dict[str, Any]) -> Plant:
+    assist_m3 = (order["assist_below_m3"], order["assist_until_m3"]) if "assist_below_m3" in order else None
+    return replace(plant, duty=order["pumps_running"], assist_m3=assist_m3)
+
+
 def _with_pump_works(plant: Plant, works: Works) -> Plant:
     for order in (works[id] for id in NEW_SETS if id in works):
         flow = order["flow_l_s"] / 1000 / order["pumps"]
@@ -85,7 +90,7 @@ def _with_pump_works(plant: Plant, works: Works) -> Plant:
     if "prefer_pump" in works:
         plant = replace(plant, pumps=(plant.pumps[-1 if works["prefer_pump"]["pump"] == "B2" else 0],))
     if "fewer_pumps" in works:
-        plant = replace(plant, duty=works["fewer_pumps"]["pumps_running"])
+        plant = _with_fewer_pumps(plant, works["fewer_pumps"])
     if "overhaul" in works:
         plant = replace(plant, pumps=tuple(replace(pump, leak=0, head_left=1) for pump in plant.pumps))
     if "motor" in works:

@@ -8,7 +8,8 @@ from pumpdiag.equations.pipes import line_velocity
 from pumpdiag.equations.water import Values, ratio
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.language import N_, _
-from pumpdiag.model.outlook import Outlook, busiest_day
+from pumpdiag.model.needs import assist_levels_m3, busiest_day
+from pumpdiag.model.outlook import Outlook
 from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.samples import likeliest
 from pumpdiag.model.station_model import StationModel
@@ -95,6 +96,13 @@ def limits_of(survey: Survey, model: StationModel, today: Outlook) -> OperatingL
     )
 
 
+def _by_the_assist_alone(model: StationModel) -> StationModel:
+    """As if no pump ran until the assist does. The real tank holds more than this one."""
+    start_m3, stop_m3 = assist_levels_m3(model)
+    store = replace(model.tank, start_below_m3=start_m3, useful_m3=stop_m3)
+    return replace(model, lineups=model.assisted, assisted=(), control="float_switch", tank=store)
+
+
 def serves_the_busiest_day(before: StationModel, after: StationModel) -> bool:
     """The last word is the full simulation's, with every day as busy as the busiest."""
 
@@ -104,6 +112,8 @@ def serves_the_busiest_day(before: StationModel, after: StationModel) -> bool:
         return year.unserved_m3 / (year.volume_m3 + year.unserved_m3)
 
     short = unserved_share(after)
+    if after.assisted:
+        short = min(short, unserved_share(_by_the_assist_alone(after)))
     return short < 1e-6 or short <= unserved_share(before) + _SLACK
 
 

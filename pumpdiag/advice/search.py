@@ -57,7 +57,7 @@ def _extras(packages: Packages, singles: Sequence[Prospect]) -> list[str]:
     """The measures to try beside others."""
     applies = {id for each in singles for id in each.offers} | set(packages.fixed)
     if applies & {"main_cleaning", "overhaul", "prefer_pump"}:
-        applies |= {"impeller_trim", "drive", "right_sized_pump"}
+        applies |= {"impeller_trim", "drive", "right_sized_pump", "fewer_pumps"}
     if not packages.today.is_timed:  # nothing is known to be gained by moving the pumping
         applies -= {"level_rule", "larger_reservoir"}
     rests_a_pump = "prefer_pump" in applies  # the one that is left may not be worn

@@ -3,25 +3,31 @@
 Arrays have the samples on their last axis but one, and the flows of a direct feed on their last.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 
 import numpy as np
-import pandas as pd
 
 from pumpdiag.equations import tank
 from pumpdiag.equations.periods import Window
 from pumpdiag.equations.water import Array, Values, ratio
 from pumpdiag.inputs.tables.times import DAY_S
+from pumpdiag.model.needs import (
+    assist_levels_m3,
+    assisted_share,
+    cut_day,
+    flow_for_the_busiest_day,
+    flow_for_the_mean_day,
+    starting_level_m3,
+)
 from pumpdiag.model.pump import PumpModel
 from pumpdiag.model.pump_group import GroupDuty, PumpGroup
 from pumpdiag.model.running import RARELY, capacity, following, lineup_chances
-from pumpdiag.model.station_model import StationModel, YearDemand
+from pumpdiag.model.station_model import Lineup, StationModel
 
-BUSIEST_DAY = 1.2  # over the mean day: the usual K1 of Brazilian design
-_BUSIEST_OVER_ITS_MONTH = 1.1  # this project's judgement
 _BANDS = 8  # of a direct feed's flow
+_SELDOM = 0.2  # of the samples: an assist that fewer need on the busiest day sets no demand
 _SEASONS = (1 / 6, 1 / 2, 5 / 6)  # quantiles of the months' demand, each of which stands for a third of the year
 
 
@@ -41,23 +47,13 @@ class Outlook:
     least_speed: Array
 
 
-def busiest_day(demand: YearDemand) -> float:
-    """Of the horizon, over today's mean day."""
-    return demand.headroom * max(BUSIEST_DAY, _BUSIEST_OVER_ITS_MONTH * max(demand.seasons))
-
-
-@cache
-def _day(pattern: tuple[float, ...], peak: Window, bans: tuple[Window, ...] = ()) -> tank.Day:
-    return tank.Day.cut(pattern, peak, bans)
-
-
 @cache
 def _flow_bands(pattern: tuple[float, ...], seasons: tuple[float, ...], peak: Window) -> tuple[Array, Array, Array]:
     """A direct feed's flows over their mean, with the hours of a day at each, and those in the peak.
 
     The last is the highest flow, which has no hours of its own.
     """
-    day = _day(pattern, peak)
+    day = cut_day(pattern, peak)
     by_month_and_span = np.broadcast_arrays(np.outer(seasons, day.demand), day.hours / 12, day.peak)
     flows, hours, in_peak = map(np.ravel, by_month_and_span)
     bands = np.array_split([at for at in np.argsort(flows) if flows[at] > 0], _BANDS)
@@ -66,39 +62,9 @@ def _flow_bands(pattern: tuple[float, ...], seasons: tuple[float, ...], peak: Wi
     return means, times, peak_times
 
 
-@cache
-def _windows(pattern: tuple[float, ...], peak: Window, bans: tuple[Window, ...]) -> tuple[Array, Array]:
-    """For each length of time in which the pumps may run, the most of a day's demand that can fall in it."""
-    day = _day(pattern, peak, bans)
-    starts, lengths = np.ogrid[: len(day.hours), 1 : len(day.hours) + 1]
-
-    def in_each_window(by_span: Array) -> Array:
-        so_far = np.r_[0, np.cumsum(np.tile(by_span, 2))]  # two days, since a window may pass midnight
-        return np.ravel(so_far[starts + lengths] - so_far[starts])
-
-    drawn = in_each_window(day.demand * day.hours / 24)
-    hours = in_each_window(day.hours * ~day.banned)
-    most = pd.Series(drawn).groupby(hours.round(6)).max()
-    most = most[most.index > 0]
-    return most.to_numpy(), most.index.to_numpy()
-
-
-def flow_for_the_busiest_day(model: StationModel) -> Array:
-    """The least that serves it. A tank must not empty even if the pumps start at the worst time of that day."""
-    daily = model.demand.daily_m3 * busiest_day(model.demand)
-    if model.feeds_directly:
-        return np.atleast_2d(daily / DAY_S * max(model.demand.pattern))
-    drawn, hours = _windows(model.demand.pattern, model.supply.peak, model.tank.no_pumping)
-    if not len(hours):
-        return np.atleast_2d(np.inf)
-    stored = model.tank.reserve_m3 if model.control == "level_rule" else model.tank.start_below_m3
-    needs = np.atleast_2d((daily * drawn - stored) / hours).max(axis=-1, keepdims=True)
-    return np.maximum(needs, daily / hours[-1]) / 3600
-
-
 def _peak_share_of_a_tank(model: StationModel, inflow_m3_h: Array) -> Values:
     """A float switch is blind to the clock. The level rule pumps in the peak only what the tank cannot carry."""
-    day, store = _day(model.demand.pattern, model.supply.peak, model.tank.no_pumping), model.tank
+    day, store = cut_day(model.demand.pattern, model.supply.peak, model.tank.no_pumping), model.tank
     if model.control != "level_rule":
         return 0 * inflow_m3_h + ratio(day.hours @ (day.peak & ~day.banned), day.hours @ ~day.banned)
     peak_start = np.argmax(day.peak & ~np.roll(day.peak, 1))
@@ -128,26 +94,70 @@ class _Work:
     counts_as_running: Values
 
 
+@dataclass(frozen=True)
+class _Turn:
+    """One lineup that fills a tank."""
+
+    group: PumpGroup
+    flow_m3_s: Array
+    share: Values  # of the running time
+    counts_as_running: Values
+
+
+def _turns(model: StationModel, lineups: Sequence[Lineup]) -> list[_Turn]:
+    turns = []
+    for lineup in lineups:
+        group = model.group(lineup.counts)
+        flow = np.atleast_2d(group.flow_against(model.system.head))
+        turns.append(_Turn(group, flow, lineup.share, counts_as_running=lineup.share > RARELY))
+    return turns
+
+
+def _mean_flow(turns: Sequence[_Turn]) -> Array:
+    return reduce(np.add, (each.share * each.flow_m3_s for each in turns))
+
+
+def _capacity(turns: Sequence[_Turn]) -> Array:
+    """That of the weakest of the lineups with most pumps."""
+    most_pumps = max(sum(each.group.counts) for each in turns)
+    return reduce(np.minimum, (each.flow_m3_s for each in turns if sum(each.group.counts) == most_pumps))
+
+
+def _with_the_assist(model: StationModel, usual: Sequence[_Turn], reserve: Array) -> tuple[list[_Turn], Array]:
+    """The turns and the reserve, once one more pump starts at a low level.
+
+    It is there for busy days. Unless the others can serve the mean day, the tank would stay low for most of the year.
+    """
+    assisted = _turns(model, model.assisted)
+    level, _stop = assist_levels_m3(model)
+    share = assisted_share(model, _mean_flow(usual), _mean_flow(assisted))
+    falls_to_it = _capacity(usual) < flow_for_the_busiest_day(model, stored_m3=starting_level_m3(model) - level)
+    sets_the_demand = falls_to_it.mean(axis=-2, keepdims=True) > _SELDOM
+    turns = [replace(each, share=each.share * (1 - share)) for each in usual]
+    turns += [replace(each, share=each.share * share, counts_as_running=sets_the_demand) for each in assisted]
+    on_the_busiest_day = np.maximum(reserve, _capacity(assisted) / flow_for_the_busiest_day(model, stored_m3=level))
+    return turns, np.minimum(on_the_busiest_day, _capacity(usual) / flow_for_the_mean_day(model))
+
+
 def _on_a_tank(model: StationModel) -> tuple[list[_Work], Array]:
-    """Its work, and its capacity: that of the weakest of the lineups with most pumps."""
-    groups = [model.group(lineup.counts) for lineup in model.lineups]
-    flows = [np.atleast_2d(group.flow_against(model.system.head)) for group in groups]
-    mean_flow = sum(lineup.share * flow for lineup, flow in zip(model.lineups, flows, strict=True))
-    inflow_m3_h = np.maximum(3600 * mean_flow, 1e-9)
+    """Its work, and its reserve."""
+    turns = _turns(model, model.lineups)
+    reserve = _capacity(turns) / flow_for_the_busiest_day(model)
+    if model.assisted:
+        turns, reserve = _with_the_assist(model, turns, reserve)
+    inflow_m3_h = np.maximum(3600 * _mean_flow(turns), 1e-9)
     hours, peak_share = model.demand.daily_m3 / inflow_m3_h, _peak_share_of_a_tank(model, inflow_m3_h)
     works = [
         _Work(
-            group=group,
-            duty=group.at_flow(flow),
-            hours=lineup.share * hours,
-            peak_hours=lineup.share * hours * peak_share,
-            counts_as_running=lineup.share > RARELY,
+            group=each.group,
+            duty=each.group.at_flow(each.flow_m3_s),
+            hours=each.share * hours,
+            peak_hours=each.share * hours * peak_share,
+            counts_as_running=each.counts_as_running,
         )
-        for lineup, group, flow in zip(model.lineups, groups, flows, strict=True)
+        for each in turns
     ]
-    most_pumps = max(sum(lineup.counts) for lineup in model.lineups)
-    fullest = [flow for lineup, flow in zip(model.lineups, flows, strict=True) if sum(lineup.counts) == most_pumps]
-    return works, reduce(np.minimum, fullest)
+    return works, reserve
 
 
 def _on_a_direct_feed(model: StationModel) -> tuple[list[_Work], Array]:
@@ -159,11 +169,11 @@ def _on_a_direct_feed(model: StationModel) -> tuple[list[_Work], Array]:
     for lineup, chance in zip(model.lineups, lineup_chances(model.lineups, capacities, asked), strict=True):
         group, longer = following(model, lineup.counts, served), chance * asked / served
         works.append(_Work(group, group.at_flow(served), hours * longer, peak_hours * longer, chance > RARELY))
-    return works, most
+    return works, most / flow_for_the_busiest_day(model)
 
 
 def outlook_of(model: StationModel) -> Outlook:
-    works, most = _on_a_direct_feed(model) if model.feeds_directly else _on_a_tank(model)
+    works, reserve = _on_a_direct_feed(model) if model.feeds_directly else _on_a_tank(model)
     powers = [sum(work.group.wire_kw(work.duty)) for work in works]
 
     def daily(amounts: Iterable[Values]) -> Array:
@@ -192,7 +202,7 @@ def outlook_of(model: StationModel) -> Outlook:
         peak_share=model.supply.peak_days_share * in_peak / kwh,
         flow_m3_s=volume / daily(work.hours for work in works),
         head_m=daily(work.hours * work.duty.flow_m3_s * work.duty.head_m for work in works) / volume,
-        reserve=most / flow_for_the_busiest_day(model),
+        reserve=reserve,
         motor_load=highest(lambda pump, flow, speed, _work: pump.shaft_kw(flow, speed) / pump.driver.rated_kw),
         far_right=highest(lambda pump, flow, speed, _work: flow / pump.best_flow(speed)),
         npsh_needed_m=highest(

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 RARELY = 0.002  # of the time at some flow: a lineup that runs less sets no demand and no limit there
 _FULL_SPEED = 1.0
-_DAY_TO_DAY = np.linspace(0.85, 1.15, 31)  # demand over its month's mean: this project's judgement
+DAY_TO_DAY = np.linspace(0.85, 1.15, 31)  # demand over its month's mean: this project's judgement
 _LEAST_CHANCE = 1e-12  # so that a flow which no log has seen still falls to the nearest lineup
 
 
@@ -58,8 +58,8 @@ def _at_likely_hours(pumped_m3: Array, day: tank.Day, inflow_m3_h: float, mean_m
     Real days differ. So the hours at which each month's volume is pumped are those of a spread of demands.
     """
     levels, month_of = np.unique(mean_m3_h, return_inverse=True)
-    spread = tank.mean_day(day, inflow_m3_h, np.outer(levels, _DAY_TO_DAY).ravel(), band, days=7).pumped_m3
-    shape = spread.reshape(len(levels), len(_DAY_TO_DAY), -1).mean(axis=1)[month_of]
+    spread = tank.mean_day(day, inflow_m3_h, np.outer(levels, DAY_TO_DAY).ravel(), band, days=7).pumped_m3
+    shape = spread.reshape(len(levels), len(DAY_TO_DAY), -1).mean(axis=1)[month_of]
     likely = shape * np.nan_to_num(ratio(pumped_m3.sum(axis=1), shape.sum(axis=1)))[:, None]
     fits = (likely <= inflow_m3_h * day.hours * (1 + 1e-9)).all(axis=1) & likely.any(axis=1)
     return np.where(fits[:, None], likely, pumped_m3)  # pumps that hardly stop have no choice of hours

@@ -39,6 +39,7 @@ class Tank:
     start_below_m3: Numbers
     reserve_m3: Numbers
     no_pumping: tuple[Window, ...] = ()
+    luck: Numbers = 0.5  # from 0 to 1: how much of it can be drawn before an assist must work
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class StationModel:
     supply: Supply
     sources: dict[str, str]
     flow_meter_factor: float = 1.0
+    assisted: tuple[Lineup, ...] = ()  # that take over at a low level; only in a measure's outlook, not in `simulate`
 
     def __repr__(self) -> str:
         assumed = ", ".join(part for part, source in self.sources.items() if source == ASSUMED) or "nothing"

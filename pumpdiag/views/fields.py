@@ -139,6 +139,8 @@ FIELDS = {
     "least_head_m": (N_("Head at that flow"), "m", ",.1f"),
     "most_flow_l_s": (N_("Throttle to at most"), "L/s", ",.1f"),
     "pumps_running": (N_("Pumps running at a time"), "", ".0f"),
+    "assist_below_m3": (N_("One more starts below"), "m³", ",.0f"),
+    "assist_until_m3": (N_("It stops at"), "m³", ",.0f"),
     "interval_months": (N_("Repeat every"), N_("months"), ",.0f"),
     "storage_m3": (N_("Storage that the peak needs"), "m³", ",.0f"),
     "start_below_m3": (N_("In the peak, start below"), "m³", ",.0f"),

@@ -42,6 +42,13 @@ _SENTENCES = (
     ),
     (("motor_cv", "efficiency_pct"), N_("Order {motor_cv} cv, at least {efficiency_pct} % efficient.")),
     (("pump",), N_("That is {pump}.")),
+    (
+        ("pumps_running", "assist_below_m3", "assist_until_m3"),
+        N_(
+            "Run {pumps_running} at a time. Set one more to start by itself if the tank falls to {assist_below_m3} m³, "
+            "and to stop at {assist_until_m3} m³."
+        ),
+    ),
     (("pumps_running",), N_("Run at most {pumps_running} at a time.")),
     (("impeller_pct",), N_("Cut it to {impeller_pct} % of its diameter.")),
     (("least_speed_pct", "speed_pct"), N_("Run at {least_speed_pct} to {speed_pct} % of full speed, by the hour.")),

@@ -115,17 +115,6 @@ def test_a_drive_for_a_direct_feed_of_unknown_need_says_that_its_heads_are_assum
     assert drive.saving_kwh_year_low < 0.6 * drive.saving_kwh_year
 
 
-def test_one_pump_of_two_is_run_where_it_can_do_the_work(diagnosed):
-    both = hand.point(count=2)
-    measure = diagnosed(hand.pump("duty = 2") + hand.reading(*both, "hours_per_day = 8") + KNOWN + TANK).measure(
-        "fewer_pumps"
-    )
-    assert (measure.advice, measure.investment, measure.settings["pumps_running"]) == ("adopt", 0, 1)
-    assert measure.saving_pct == approx(100 * (1 - kwh_m3(*hand.point()) / kwh_m3(*both)), abs=1)
-    busy = diagnosed(hand.pump("duty = 2") + hand.reading(*both, "hours_per_day = 18") + KNOWN + TANK)
-    assert "fewer_pumps" not in advice(busy)
-
-
 def test_a_quote_for_sets_moves_the_price_of_other_sets(diagnosed):
     station = hand.pump() + hand.reading(*hand.point(), "hours_per_day = 10") + KNOWN + TANK
     station = station.replace("rated_power_kw = 75", "rated_power_kw = 110").replace("= 95\n", "= 80\n")

@@ -3,7 +3,8 @@
 Two measures that change the same part are alternatives. The flow is set last, so that it suits all the rest.
 """
 
-from pumpdiag.advice.measures.less_head import drive, drive_speeds, fewer_pumps, impeller_trim, open_valve
+from pumpdiag.advice.measures.fewer_pumps import fewer_pumps
+from pumpdiag.advice.measures.less_head import drive, drive_speeds, impeller_trim, open_valve
 from pumpdiag.advice.measures.mains import main_cleaning, main_lining, parallel_main, pump_set_and_main
 from pumpdiag.advice.measures.new_pumps import baseline_pumps, pump_set, right_sized_pump
 from pumpdiag.advice.measures.offer import Measuring

@@ -1,4 +1,4 @@
-"""Measures that cut needless head: open the valve, run one pump less, trim the impeller, or slow down."""
+"""Measures that cut needless head: open the valve, trim the impeller, or slow down."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,11 +11,12 @@ from pumpdiag.advice.prices import DRIVE_OF_ONE_SET, FREE, OF_NEW_SETS, Price, s
 from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.language import _
-from pumpdiag.model.outlook import flow_for_the_busiest_day, outlook_of
+from pumpdiag.model.needs import flow_for_the_busiest_day
+from pumpdiag.model.outlook import outlook_of
 from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.records.present import ALL_DAY_H
 from pumpdiag.model.samples import between, likeliest, only_the_likeliest
-from pumpdiag.model.station_model import ASSUMED, MEASURED, Lineup, Setpoint, StationModel, with_drives
+from pumpdiag.model.station_model import ASSUMED, MEASURED, Setpoint, StationModel, with_drives
 from pumpdiag.studies.condition.lineups import lineup_names
 from pumpdiag.studies.drives.speed_control import DEEPEST_TRIM
 
@@ -59,7 +60,7 @@ def peak_head_doubt(context: Context) -> str:
 
 
 def _running(model: StationModel) -> set[int]:
-    return {int(at) for lineup in model.usual_lineups for at in np.flatnonzero(lineup.counts)}
+    return {int(at) for lineup in (*model.usual_lineups, *model.assisted) for at in np.flatnonzero(lineup.counts)}
 
 
 def _runs_a_worn_pump(context: Context, model: StationModel) -> bool:
@@ -78,7 +79,7 @@ def doubt_of_less_head(context: Context) -> str:
     return peak_head_doubt(context)
 
 
-def _curve_note(context: Context) -> str:
+def curve_note(context: Context) -> str:
     return _("On an assumed pump curve.") if context.fitted.model.sources["pump_curves"] == ASSUMED else ""
 
 
@@ -87,7 +88,7 @@ def open_valve(context: Context, model: StationModel) -> Offer | None:
         return None
     doubt = "" if context.fitted.draft.known.valve else _("First see whether a valve is part-closed.")
     opened = with_valve_open(model)
-    return Offer(model=opened, price=FREE, settings=duty_settings(opened), note=_curve_note(context), doubt=doubt)
+    return Offer(model=opened, price=FREE, settings=duty_settings(opened), note=curve_note(context), doubt=doubt)
 
 
 def _has_a_valve(context: Context) -> bool:
@@ -97,30 +98,6 @@ def _has_a_valve(context: Context) -> bool:
 def unthrottled(context: Context, model: StationModel) -> StationModel:
     """A pump that gives less head needs no valve, if it is known to have one."""
     return with_valve_open(model) if _has_a_valve(context) else model
-
-
-def fewer_pumps(context: Context, model: StationModel) -> Offer | None:
-    """One pump less in parallel, for longer. Each then works against less friction."""
-    most = max(sum(lineup.counts) for lineup in model.usual_lineups)
-    if most < 2 or model.feeds_directly or model.in_series or not knows_the_need(context):
-        return None
-
-    def without_the_last(lineup: Lineup) -> Lineup:
-        counts = list(lineup.counts)
-        if sum(counts) >= most:
-            counts[np.flatnonzero(counts)[-1]] -= 1
-        return replace(lineup, counts=tuple(counts))
-
-    fewer = replace(model, lineups=tuple(map(without_the_last, model.lineups)))
-    if any(context.limits.broken(outlook_of(fewer), has_new_motors=False).values()):
-        return None  # that a station needs all its pumps is no news
-    return Offer(
-        model=fewer,
-        price=FREE,
-        settings={"pumps_running": most - 1} | duty_settings(fewer),
-        note=_curve_note(context),
-        doubt=doubt_of_less_head(context),
-    )
 
 
 def _throttled_to_todays_flow(context: Context, model: StationModel) -> StationModel:
@@ -181,7 +158,7 @@ def impeller_trim(context: Context, model: StationModel) -> Offer | None:
         model=found.model,
         price=share_of("impeller_trim", sets, OF_NEW_SETS["impeller_trim"]),
         settings=settings,
-        note=f"{found.note} {_curve_note(context)}".strip(),
+        note=f"{found.note} {curve_note(context)}".strip(),
         doubt=doubt,
     )
 
@@ -230,13 +207,13 @@ def drive(context: Context, model: StationModel) -> Offer | None:
     if found is None:
         return None
     is_shown_direct = model.feeds_directly and context.fitted.draft.known.control  # full speed gives today's head
-    on_duty = max(sum(lineup.counts) for lineup in model.lineups)
+    on_duty = max(sum(lineup.counts) for lineup in (*model.lineups, *model.assisted))
     one = share_of("drive", context.sets_like_todays(1), DRIVE_OF_ONE_SET)
     return Offer(
         model=found.model,
         price=Price(on_duty * one.samples),
         settings=found.settings,
-        note=f"{found.note} {_curve_note(context)}".strip(),
+        note=f"{found.note} {curve_note(context)}".strip(),
         doubt="" if is_shown_direct else doubt_of_less_head(context),
     )
 
@@ -250,5 +227,5 @@ def drive_speeds(context: Context, model: StationModel) -> Offer | None:
     found = _slowed(context, model, is_new=False)
     if found is None:
         return None
-    note = f"{found.note} {_curve_note(context)}".strip()
+    note = f"{found.note} {curve_note(context)}".strip()
     return Offer(model=found.model, price=FREE, settings=found.settings, note=note)

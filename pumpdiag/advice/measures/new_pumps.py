@@ -13,7 +13,8 @@ from pumpdiag.equations.curves import PumpCurve, relative_head
 from pumpdiag.equations.water import Values, hydraulic_kw
 from pumpdiag.language import _
 from pumpdiag.model.investments import new_motor_cv
-from pumpdiag.model.outlook import flow_for_the_busiest_day, outlook_of
+from pumpdiag.model.needs import flow_for_the_busiest_day
+from pumpdiag.model.outlook import outlook_of
 from pumpdiag.model.pump import CurveTable, PumpModel, Scale
 from pumpdiag.model.pump_sets import (
     NEW_SET_DEVIATION,

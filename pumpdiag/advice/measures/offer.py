@@ -141,6 +141,6 @@ def each_pump(model: StationModel, change: Callable[[PumpModel], PumpModel]) -> 
 
 
 def duty_settings(model: StationModel) -> dict[str, Setting]:
-    """Where the duty pumps will run together, for the operator to check."""
-    found = outlook_of(only_the_likeliest(model))
+    """Where the duty pumps will run together, with no assist, for the operator to check."""
+    found = outlook_of(only_the_likeliest(replace(model, assisted=())))
     return {"flow_l_s": round(1000 * likeliest(found.flow_m3_s), 1), "head_m": round(likeliest(found.head_m), 1)}

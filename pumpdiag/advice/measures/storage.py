@@ -9,7 +9,8 @@ from pumpdiag.advice.measures.offer import Context, Offer, Setting
 from pumpdiag.advice.prices import LEAK_CONTROL_FOR_EACH_M3_A_YEAR, LEVEL_RULE, TANK_FOR_EACH_M3, in_reais
 from pumpdiag.equations import tank
 from pumpdiag.language import _
-from pumpdiag.model.outlook import busiest_day, outlook_of
+from pumpdiag.model.needs import busiest_day
+from pumpdiag.model.outlook import outlook_of
 from pumpdiag.model.samples import between, likeliest, only_the_likeliest
 from pumpdiag.model.station_model import StationModel
 from pumpdiag.studies.storage.tank_rules import LARGER_SHARE

@@ -17,7 +17,7 @@ from pumpdiag.model.drawdown import monthly_flows
 from pumpdiag.model.economics import terms_of
 from pumpdiag.model.fit.steady_rows import SteadyRows, rises_with_flow, varies
 from pumpdiag.model.meter import Metered, contract_of, filled, flag_prices
-from pumpdiag.model.outlook import busiest_day
+from pumpdiag.model.needs import busiest_day
 from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.records.best import has_assumed_hours
 from pumpdiag.model.records.logged import SHORT_LOG_DAYS

@@ -10,7 +10,7 @@ from pumpdiag.equations.water import Array, Values
 from pumpdiag.inputs.schema import Spec
 from pumpdiag.inputs.tables.times import DAY_S
 from pumpdiag.model.aligned_logs import AlignedLogs
-from pumpdiag.model.outlook import BUSIEST_DAY
+from pumpdiag.model.needs import BUSIEST_DAY
 from pumpdiag.model.pipework import is_modelled
 from pumpdiag.model.pump_sets import Sets
 from pumpdiag.model.records.record import PumpingRecord
