@@ -160,8 +160,10 @@ class Auditor:
         return works | {"fewer_pumps": works["fewer_pumps"] | {"assist_below_m3": start, "assist_until_m3": stop}}
 
     def _may_have_an_assist(self, works: Works) -> bool:
+        if "fewer_pumps" not in works:
+            return False
         plant = after(self.planted, works)
-        return "fewer_pumps" in works and plant.daily_m3 < 3600 * MOST_HOURS_BESIDE_AN_ASSIST * year_of(plant).flow_m3_s
+        return plant.daily_m3 < 3600 * MOST_HOURS_BESIDE_AN_ASSIST * year_of(plant).flow_m3_s
 
     @cached_property
     def best(self) -> tuple[float, Works]:

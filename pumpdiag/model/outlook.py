@@ -123,28 +123,32 @@ def _capacity(turns: Sequence[_Turn]) -> Array:
     return reduce(np.minimum, (each.flow_m3_s for each in turns if sum(each.group.counts) == most_pumps))
 
 
-def _with_the_assist(model: StationModel, usual: Sequence[_Turn], reserve: Array) -> tuple[list[_Turn], Array]:
+def _with_the_assist(model: StationModel, usual: Sequence[_Turn]) -> tuple[list[_Turn], Array]:
     """The turns and the reserve, once one more pump starts at a low level.
 
     It is there for busy days. Unless the others can serve the mean day, the tank would stay low for most of the year.
     """
     assisted = _turns(model, model.assisted)
+    alone, together = _capacity(usual), _capacity(assisted)
     level, _stop = assist_levels_m3(model)
     share = assisted_share(model, _mean_flow(usual), _mean_flow(assisted))
-    falls_to_it = _capacity(usual) < flow_for_the_busiest_day(model, stored_m3=starting_level_m3(model) - level)
+    falls_to_it = alone < flow_for_the_busiest_day(model, stored_m3=starting_level_m3(model) - level)
     sets_the_demand = falls_to_it.mean(axis=-2, keepdims=True) > _SELDOM
     turns = [replace(each, share=each.share * (1 - share)) for each in usual]
     turns += [replace(each, share=each.share * share, counts_as_running=sets_the_demand) for each in assisted]
-    on_the_busiest_day = np.maximum(reserve, _capacity(assisted) / flow_for_the_busiest_day(model, stored_m3=level))
-    return turns, np.minimum(on_the_busiest_day, _capacity(usual) / flow_for_the_mean_day(model))
+    on_the_busiest_day = np.maximum(
+        alone / flow_for_the_busiest_day(model), together / flow_for_the_busiest_day(model, stored_m3=level)
+    )
+    return turns, np.minimum(on_the_busiest_day, alone / flow_for_the_mean_day(model))
 
 
 def _on_a_tank(model: StationModel) -> tuple[list[_Work], Array]:
     """Its work, and its reserve."""
     turns = _turns(model, model.lineups)
-    reserve = _capacity(turns) / flow_for_the_busiest_day(model)
     if model.assisted:
-        turns, reserve = _with_the_assist(model, turns, reserve)
+        turns, reserve = _with_the_assist(model, turns)
+    else:
+        reserve = _capacity(turns) / flow_for_the_busiest_day(model)
     inflow_m3_h = np.maximum(3600 * _mean_flow(turns), 1e-9)
     hours, peak_share = model.demand.daily_m3 / inflow_m3_h, _peak_share_of_a_tank(model, inflow_m3_h)
     works = [

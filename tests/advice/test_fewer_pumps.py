@@ -54,6 +54,10 @@ def test_one_pump_of_two_is_run_where_it_can_do_the_work(diagnosed):
     assert likeliest(outlook_of(offered(result).model).kw) == approx(ONE[2], rel=0.01)
 
 
+def test_a_station_that_needs_both_pumps_hears_nothing_of_it(diagnosed):
+    assert "fewer_pumps" not in [each.id for each in diagnosed(station(18)).measures]
+
+
 def test_the_other_pump_assists_where_one_cannot_serve_the_busiest_day(diagnosed):
     """That day takes 1.2 × 128 × 16 / 24 = 103 L/s."""
     result = diagnosed(station(16))
